@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.18)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug with deal.II's debug library" FORCE)
+endif()
+
+# deal.II chooses the compiler, so it comes before the project.
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT DEAL_II_WITH_MPI)
+  message(FATAL_ERROR "tideline needs a deal.II that was built with MPI.")
+endif()
+deal_ii_initialize_cached_variables()
+project(tideline VERSION 0.1.0 LANGUAGES C CXX)
+
+option(TIDELINE_TESTS "Build the tests" OFF)
+option(TIDELINE_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+include(cmake/tideline_target.cmake)
+add_subdirectory(source)
+
+if(TIDELINE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,22 @@
+# Gives a target deal.II's flags and libraries, and then ours.
+function(tideline_target target)
+  deal_ii_setup_target(${target})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source)
+  target_compile_definitions(${target} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  # Without -fno-trapping-math, GCC does not vectorize a loop that compares.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-braces
+    $<$<CONFIG:Release>:-g0 -O3 -fno-unroll-all-loops -fno-math-errno -fno-trapping-math>
+    $<$<BOOL:${TIDELINE_WERROR}>:-Werror>)
+endfunction()
+
+# Compiles the files of each folder as one. deal.II's headers take ten seconds
+# to parse, which is longer than most of our files take themselves.
+function(tideline_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(files ${target} SOURCES)
+  foreach(file IN LISTS files)
+    get_filename_component(folder ${file} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+endfunction()

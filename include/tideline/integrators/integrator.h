@@ -1,0 +1,81 @@
+#ifndef tideline_integrators_integrator_h
+#define tideline_integrators_integrator_h
+
+#include <tideline/algebra/system.h>
+
+#include <string>
+
+namespace tideline
+{
+  /**
+   * A method that attempts one step. The driver chooses the steps, judges them
+   * and retries. Methods advance y = M u, never u, which conserves mass at any
+   * step size.
+   */
+  class Integrator
+  {
+  public:
+    /** What a plugin's constructor may know. */
+    struct Context
+    {
+      /** Of the time error; zero with a fixed step. */
+      double tolerance = 0;
+    };
+
+    struct Properties
+    {
+      /** The registered name of the method that does the work. */
+      std::string name;
+
+      /** For people, such as "Radau IIA with 3 stages". */
+      std::string description;
+
+      unsigned int order = 1;
+
+      /**
+       * The error estimate of a step shrinks like its size to this power plus
+       * one. Zero means that there is none: the driver then doubles steps.
+       */
+      unsigned int estimate_order = 0;
+
+      /** The hardest forcing for which the method keeps its order. */
+      System::Forcing handles = System::Forcing::linear;
+
+      /** With exact solves it conserves mass, so the driver may restore it. */
+      bool conservative = false;
+    };
+
+    virtual ~Integrator() = default;
+
+    virtual Properties properties() const = 0;
+
+    /** Starts a run, and forgets any earlier one. */
+    virtual void initialize(const System &new_system) { system = &new_system; }
+
+    /**
+     * Steps from a state to a later time, or throws a StepFailure. `to.u` has
+     * the right size. `accuracy` is for inner solves. If `error` is not null,
+     * it gets the estimated error of `to.u`.
+     */
+    virtual void
+    attempt(const State &from, double time, const Accuracy &accuracy, State &to, Vector *error) = 0;
+
+    /**
+     * The solution inside the step just taken, for output. By default this is a
+     * step to the side, which leaves the sequence of steps as it is.
+     */
+    virtual void
+    interpolate(const State &from, const double time, const Accuracy &accuracy, State &result)
+    {
+      attempt(from, time, accuracy, result, nullptr);
+    }
+
+    /** The step that began at `from` stands, and the next one follows it. */
+    virtual void accept(const State & /*from*/) {}
+
+  protected:
+    const System *system = nullptr;
+  };
+} // namespace tideline
+
+#endif

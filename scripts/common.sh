@@ -1,0 +1,70 @@
+# shellcheck shell=bash
+# Shared by the other scripts. All that they say goes to standard error, so
+# that standard output is the program's alone.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+program_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas0-pthread
+  libboost-program-options-dev libeigen3-dev libfmt-dev libgmsh-dev libhwy-dev
+  nlohmann-json3-dev)
+
+# install_missing PACKAGE...
+install_missing() {
+  if [ -n "${DEAL_II_DIR:-}" ]; then
+    echo "DEAL_II_DIR is set, so nothing is installed. Needed, by Debian's names: $*" >&2
+    return
+  fi
+  if ! command -v apt-get >/dev/null; then
+    echo "There is no apt-get, so nothing is installed. Needed, by Debian's names: $*" >&2
+    return
+  fi
+
+  local package missing=() as_root=()
+  for package in "$@"; do
+    if [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
+      missing+=("$package")
+    fi
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+
+  echo "Installing with apt-get: ${missing[*]}" >&2
+  if [ "$(id -u)" -ne 0 ]; then
+    if ! command -v sudo >/dev/null; then
+      echo "That needs root, and there is no sudo; ask an administrator to install them." >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# configure CMAKE_OPTION...
+configure() {
+  local generator=()
+  if [ ! -e "$root/build/CMakeCache.txt" ] && command -v ninja >/dev/null; then
+    generator=(-G Ninja)
+  fi
+  cmake -S "$root" -B "$root/build" "${generator[@]}" --log-level=WARNING \
+    ${TIDELINE_WERROR:+"-DTIDELINE_WERROR=$TIDELINE_WERROR"} "$@" >&2
+}
+
+# build TARGET
+build() {
+  # A compiler takes up to 2 GB for a file that includes deal.II.
+  local jobs affordable
+  jobs=$(getconf _NPROCESSORS_ONLN)
+  affordable=$(($(getconf _PHYS_PAGES) * $(getconf PAGE_SIZE) / 2000000000))
+  jobs=$((affordable < 1 ? 1 : affordable < jobs ? affordable : jobs))
+  cmake --build "$root/build" --target "$1" --parallel "$jobs" >&2
+}
+
+# Installs what the program needs, and brings it up to date.
+prepare_program() {
+  install_missing "${program_packages[@]}"
+  if [ ! -e "$root/build/compile_commands.json" ]; then
+    configure
+  fi
+  build tideline
+}

@@ -1,0 +1,29 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_library(GMSH_LIBRARY gmsh REQUIRED)
+
+# Plugins register themselves, so adding one edits no file. The library is
+# shared because a static one would drop files that nothing refers to.
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB program_sources CONFIGURE_DEPENDS app/*.cc)
+list(REMOVE_ITEM library_sources ${program_sources})
+
+add_library(libtideline SHARED ${library_sources})
+set_target_properties(libtideline PROPERTIES OUTPUT_NAME tideline)
+tideline_target(libtideline)
+tideline_compile_by_folder(libtideline)
+# Highway includes the first several times; the second has a grammar's short names.
+set_source_files_properties(algebra/kernels.cc formula/syntax.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy
+  nlohmann_json::nlohmann_json ${GMSH_LIBRARY})
+
+add_executable(tideline ${program_sources})
+set_target_properties(tideline PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+tideline_target(tideline)
+target_compile_definitions(tideline PRIVATE TIDELINE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(tideline libtideline Boost::program_options)

@@ -1,0 +1,38 @@
+#ifndef tideline_algebra_bicgstab_h
+#define tideline_algebra_bicgstab_h
+
+#include "algebra/block_matrix.h"
+
+namespace tideline
+{
+  /**
+   * BiCGStab for any BlockMatrix. The preconditioner inverts the coupling of
+   * the species at each node, which is where stiff reactions sit.
+   */
+  class BiCGStab
+  {
+  public:
+    /**
+     * `matrix` must stay as it is until the last solve. Residuals count
+     * relative to the `sizes` of the species, so that small ones converge too.
+     */
+    void reinit(const BlockMatrix &matrix, const std::vector<double> &sizes);
+
+    /** As Solver::solve(), but returns whether it converged. */
+    bool solve(Vector &x, const Vector &rhs, double reduction) const;
+
+  private:
+    void precondition(Vector &dst, const Vector &src) const;
+
+    /** The product of `a` and `b` in each species. */
+    std::vector<double> products(const Vector &a, const Vector &b) const;
+
+    const BlockMatrix  *matrix = nullptr;
+    std::vector<double> sizes;
+
+    /** By pair of species, then by node. */
+    std::vector<double> inverses;
+  };
+} // namespace tideline
+
+#endif

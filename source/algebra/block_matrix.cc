@@ -1,0 +1,116 @@
+#include "algebra/block_matrix.h"
+
+#include "algebra/vector_operations.h"
+
+#include <array>
+
+namespace tideline
+{
+  Vector BlockLayout::make_vector() const
+  {
+    const auto [first, last] = pattern.partitioner->local_range();
+    dealii::IndexSet owned(pattern.partitioner->size() * n_species());
+    owned.add_range(first * n_species(), last * n_species());
+    return {owned, pattern.communicator()};
+  }
+
+  void BlockLayout::clear_fixed_rows(Vector &v) const
+  {
+    for (unsigned int s = 0; s < n_species(); ++s)
+      {
+        double *const values = part(v, s);
+        for (const unsigned int row : fixed_rows[s])
+          values[row] = 0;
+      }
+  }
+
+  void BlockLayout::apply_to_each(const SparseMatrix &matrix, Vector &dst, const Vector &src) const
+  {
+    for (unsigned int s = 0; s < n_species(); ++s)
+      matrix.vmult(part(dst, s), part(src, s));
+    clear_fixed_rows(dst);
+  }
+
+  BlockMatrix::BlockMatrix(const BlockLayout &layout)
+    : layout(layout)
+    , blocks(std::size_t(layout.n_species()) * layout.n_species())
+    , in_use(blocks.size(), false)
+  {}
+
+  void BlockMatrix::clear()
+  {
+    in_use.assign(in_use.size(), false);
+  }
+
+  SparseMatrix &BlockMatrix::claim(const std::size_t index)
+  {
+    if (!blocks[index])
+      blocks[index].emplace(layout.pattern);
+    in_use[index] = true;
+    return *blocks[index];
+  }
+
+  SparseMatrix &BlockMatrix::block(const unsigned int row, const unsigned int column)
+  {
+    const unsigned int index = row * layout.n_species() + column;
+    if (!in_use[index])
+      claim(index).clear();
+    return *blocks[index];
+  }
+
+  const SparseMatrix *BlockMatrix::find(const unsigned int row, const unsigned int column) const
+  {
+    const unsigned int index = row * layout.n_species() + column;
+    return in_use[index] ? &*blocks[index] : nullptr;
+  }
+
+  void BlockMatrix::add(const double factor, const BlockMatrix &other)
+  {
+    for (std::size_t i = 0; i < blocks.size(); ++i)
+      if (other.in_use[i])
+        {
+          const double  own = in_use[i] ? 1 : 0;
+          SparseMatrix &sum = claim(i);
+          sum.combine(factor, *other.blocks[i], own, sum);
+        }
+  }
+
+  void BlockMatrix::combine(const double        alpha,
+                            const SparseMatrix &M,
+                            const double        beta,
+                            const BlockMatrix  &K)
+  {
+    clear();
+    for (std::size_t i = 0; i < blocks.size(); ++i)
+      {
+        const bool has_stiffness = K.in_use[i] && beta != 0;
+        if (i % (layout.n_species() + 1) == 0)
+          claim(i).combine(alpha, M, has_stiffness ? beta : 0, has_stiffness ? *K.blocks[i] : M);
+        else if (has_stiffness)
+          claim(i).combine(beta, *K.blocks[i], 0, M);
+      }
+  }
+
+  void BlockMatrix::vmult(Vector &dst, const Vector &src) const
+  {
+    const unsigned int n = layout.pattern.n_rows();
+    for (unsigned int s = 0; s < layout.n_species(); ++s)
+      {
+        double *const sum = layout.part(dst, s);
+        if (const SparseMatrix *own = find(s, s))
+          own->vmult(sum, layout.part(src, s));
+        else
+          std::fill_n(sum, n, 0);
+
+        for (unsigned int other = 0; other < layout.n_species(); ++other)
+          if (const SparseMatrix *coupling = find(s, other); coupling != nullptr && other != s)
+            {
+              const Scratch product(dst);
+              coupling->vmult(product->begin(), layout.part(src, other));
+              const std::array<kernels::Term, 2> terms = {{{1, sum}, {1, product->begin()}}};
+              kernels::combine(n, terms.data(), terms.size(), sum);
+            }
+      }
+    layout.clear_fixed_rows(dst);
+  }
+} // namespace tideline

@@ -1,0 +1,180 @@
+#include "algebra/kernels.h"
+
+#include <algorithm>
+#include <array>
+
+// Highway includes this file again for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "algebra/kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace tideline::kernels::HWY_NAMESPACE
+{
+  namespace hn = hwy::HWY_NAMESPACE;
+
+  using Wide   = hn::CappedTag<double, slice_height>;
+  using Single = hn::CappedTag<double, 1>;
+
+  /** Calls body(tag, i) on whole registers, then on the entries left over. */
+  template <typename Body>
+  HWY_INLINE void for_each(const std::size_t n, const Body &body)
+  {
+    std::size_t i = 0;
+    for (; i + hn::Lanes(Wide()) <= n; i += hn::Lanes(Wide()))
+      body(Wide(), i);
+    for (; i < n; ++i)
+      body(Single(), i);
+  }
+
+  /** As for_each(), and sums what the body returns. */
+  template <typename Body>
+  HWY_INLINE double sum_over(const std::size_t n, const Body &body)
+  {
+    auto        sums = hn::Zero(Wide());
+    std::size_t i    = 0;
+    for (; i + hn::Lanes(Wide()) <= n; i += hn::Lanes(Wide()))
+      sums = hn::Add(sums, body(Wide(), i));
+    double sum = hn::GetLane(hn::SumOfLanes(Wide(), sums));
+    for (; i < n; ++i)
+      sum += hn::GetLane(body(Single(), i));
+    return sum;
+  }
+
+  double multiply(const Slices &slices, const double *values, const double *src, double *dst)
+  {
+    const std::uint32_t *const starts  = slices.starts;
+    const std::int32_t *const  columns = slices.columns;
+    return sum_over(slices.n_rows, [=](const auto tag, const std::size_t row) HWY_ATTR {
+      const hn::Rebind<std::int32_t, decltype(tag)> narrow;
+      const hn::Rebind<std::int64_t, decltype(tag)> wide;
+
+      // A row's first entry is its diagonal, which needs no gather.
+      std::size_t       k   = starts[row / slice_height] + row % slice_height;
+      const std::size_t end = starts[row / slice_height + 1];
+      const auto        x   = hn::LoadU(tag, src + row);
+      auto              sum = hn::Mul(hn::LoadU(tag, values + k), x);
+      for (k += slice_height; k < end; k += slice_height)
+        sum =
+          hn::MulAdd(hn::LoadU(tag, values + k),
+                     hn::GatherIndex(tag, src, hn::PromoteTo(wide, hn::LoadU(narrow, columns + k))),
+                     sum);
+      hn::StoreU(sum, tag, dst + row);
+      return hn::Mul(sum, x);
+    });
+  }
+
+  void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
+  {
+    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      auto sum = hn::Zero(tag);
+      for (std::size_t k = 0; k < n_terms; ++k)
+        sum = hn::MulAdd(hn::Set(tag, terms[k].factor), hn::LoadU(tag, terms[k].values + i), sum);
+      hn::StoreU(sum, tag, dst + i);
+    });
+  }
+
+  double dot(const std::size_t n, const double *a, const double *b)
+  {
+    return sum_over(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      return hn::Mul(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i));
+    });
+  }
+
+  double weighted_square(const std::size_t n, const double *v, const double *w, const bool divide)
+  {
+    return sum_over(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      const auto value  = hn::LoadU(tag, v + i);
+      const auto weight = hn::LoadU(tag, w + i);
+      return hn::Mul(value, divide ? hn::Div(value, weight) : hn::Mul(value, weight));
+    });
+  }
+
+  double update_residual(const std::size_t n,
+                         const double      alpha,
+                         const double     *q,
+                         const double     *d,
+                         double           *r)
+  {
+    return sum_over(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      const auto residual =
+        hn::NegMulAdd(hn::Set(tag, alpha), hn::LoadU(tag, q + i), hn::LoadU(tag, r + i));
+      hn::StoreU(residual, tag, r + i);
+      return hn::Mul(residual, hn::Mul(residual, hn::LoadU(tag, d + i)));
+    });
+  }
+
+  void update_direction(const std::size_t n,
+                        const double      alpha,
+                        const double      beta,
+                        const double     *d,
+                        const double     *r,
+                        double           *p,
+                        double           *x)
+  {
+    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      const auto direction = hn::LoadU(tag, p + i);
+      hn::StoreU(hn::MulAdd(hn::Set(tag, alpha), direction, hn::LoadU(tag, x + i)), tag, x + i);
+      hn::StoreU(hn::MulAdd(hn::LoadU(tag, d + i),
+                            hn::LoadU(tag, r + i),
+                            hn::Mul(hn::Set(tag, beta), direction)),
+                 tag,
+                 p + i);
+    });
+  }
+} // namespace tideline::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tideline::kernels
+{
+  HWY_EXPORT(multiply);
+  HWY_EXPORT(combine);
+  HWY_EXPORT(dot);
+  HWY_EXPORT(weighted_square);
+  HWY_EXPORT(update_residual);
+  HWY_EXPORT(update_direction);
+
+  double multiply(const Slices &slices, const double *values, const double *src, double *dst)
+  {
+    return HWY_DYNAMIC_DISPATCH(multiply)(slices, values, src, dst);
+  }
+
+  void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
+  {
+    HWY_DYNAMIC_DISPATCH(combine)(n, terms, n_terms, dst);
+  }
+
+  double dot(const std::size_t n, const double *a, const double *b)
+  {
+    return HWY_DYNAMIC_DISPATCH(dot)(n, a, b);
+  }
+
+  double weighted_square(const std::size_t n, const double *v, const double *w, const bool divide)
+  {
+    return HWY_DYNAMIC_DISPATCH(weighted_square)(n, v, w, divide);
+  }
+
+  double update_residual(const std::size_t n,
+                         const double      alpha,
+                         const double     *q,
+                         const double     *d,
+                         double           *r)
+  {
+    return HWY_DYNAMIC_DISPATCH(update_residual)(n, alpha, q, d, r);
+  }
+
+  void update_direction(const std::size_t n,
+                        const double      alpha,
+                        const double      beta,
+                        const double     *d,
+                        const double     *r,
+                        double           *p,
+                        double           *x)
+  {
+    HWY_DYNAMIC_DISPATCH(update_direction)(n, alpha, beta, d, r, p, x);
+  }
+} // namespace tideline::kernels
+#endif

@@ -1,0 +1,32 @@
+#include "algebra/projected_flow.h"
+
+#include <unsupported/Eigen/MatrixFunctions>
+
+namespace tideline
+{
+  std::vector<FlowSample>
+  follow_projected_flow(const Hessenberg &H, const double duration, const unsigned int n_samples)
+  {
+    // With H's last row, one more unknown integrates the residual.
+    const auto      m         = static_cast<Eigen::Index>(H.size());
+    const double    step      = duration / n_samples;
+    Eigen::MatrixXd generator = Eigen::MatrixXd::Zero(m + 1, m + 1);
+    for (Eigen::Index j = 0; j < m; ++j)
+      generator.col(j).head(j + 2) = step * Eigen::Map<const Eigen::VectorXd>(H[j].data(), j + 2);
+    const Eigen::MatrixXd propagator = generator.exp();
+
+    std::vector<FlowSample> samples;
+    Eigen::VectorXd         y     = Eigen::VectorXd::Unit(m + 1, 0);
+    double                  error = 0;
+    for (unsigned int k = 1; k <= n_samples; ++k)
+      {
+        y[m] = 0;
+        y    = propagator * y;
+        // An oscillating residual cancels in the integral, so look at its
+        // value.
+        error += std::max(std::abs(y[m]), std::abs(generator(m, m - 1) * y[m - 1]));
+        samples.push_back({k == n_samples ? duration : k * step, {y.data(), y.data() + m}, error});
+      }
+    return samples;
+  }
+} // namespace tideline

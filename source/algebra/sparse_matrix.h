@@ -1,0 +1,102 @@
+#ifndef tideline_algebra_sparse_matrix_h
+#define tideline_algebra_sparse_matrix_h
+
+#include "algebra/kernels.h"
+
+#include <deal.II/base/aligned_vector.h>
+#include <deal.II/base/partitioner.h>
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace tideline
+{
+  /**
+   * Where the entries of this process's rows are stored, in sliced ELLPACK
+   * form: rows go in slices of eight, padded to one length and stored column by
+   * column, so that one SIMD instruction works on eight rows. Columns are
+   * numbered locally: the owned unknowns, then the ghosts.
+   */
+  class SlicedPattern
+  {
+  public:
+    using Partitioner = dealii::Utilities::MPI::Partitioner;
+
+    /** `rows` lists each owned row's columns, in any order and repeated. */
+    SlicedPattern(std::vector<std::vector<unsigned int>> rows,
+                  std::shared_ptr<const Partitioner>     partitioner);
+
+    unsigned int n_rows() const { return partitioner->locally_owned_size(); }
+
+    unsigned int n_columns() const { return n_rows() + partitioner->n_ghost_indices(); }
+
+    std::size_t n_slots() const { return columns.size(); }
+
+    MPI_Comm communicator() const { return partitioner->get_mpi_communicator(); }
+
+    /**
+     * Where an entry is stored. Rows of other processes share a slot that is
+     * never read, so assembly needs no branch and no communication.
+     */
+    std::uint32_t slot(unsigned int row, unsigned int column) const;
+
+    std::uint32_t diagonal_slot(const unsigned int row) const
+    {
+      return starts[row / kernels::slice_height] + row % kernels::slice_height;
+    }
+
+    /** Calls visit(row, column, slot) for each entry, and for the padding. */
+    template <typename Visitor>
+    void for_each_entry(const Visitor &visit) const
+    {
+      const unsigned int n = n_rows();
+      for (unsigned int row = 0; row < n; ++row)
+        for (std::size_t k = diagonal_slot(row); k < starts[row / kernels::slice_height + 1];
+             k += kernels::slice_height)
+          visit(row, columns[k], k);
+    }
+
+    /** Fills the ghost entries that follow the owned ones in `values`. */
+    void update_ghosts(double *values) const;
+
+    kernels::Slices slices() const { return {n_rows(), starts.data(), columns.data()}; }
+
+    const std::shared_ptr<const Partitioner> partitioner;
+
+  private:
+    std::vector<std::uint32_t>          starts;
+    dealii::AlignedVector<std::int32_t> columns;
+  };
+
+  /** Values on a SlicedPattern, which must outlive them. */
+  class SparseMatrix
+  {
+  public:
+    explicit SparseMatrix(const SlicedPattern &pattern);
+
+    void clear();
+
+    double &operator[](const std::size_t slot) { return values[slot]; }
+
+    double operator[](const std::size_t slot) const { return values[slot]; }
+
+    /** Sets this matrix to a A + b B. Either may be this matrix. */
+    void combine(double a, const SparseMatrix &A, double b, const SparseMatrix &B);
+
+    /**
+     * Sets dst = A src on the owned entries, fetching the ghosts of `src`.
+     * Returns this process's part of dst . src.
+     */
+    double vmult(double *dst, const double *src) const;
+
+    /** The same, for a source that has its ghosts. */
+    double vmult_ghosted(double *dst, const double *src) const;
+
+  private:
+    const SlicedPattern          *pattern;
+    dealii::AlignedVector<double> values;
+  };
+} // namespace tideline
+
+#endif

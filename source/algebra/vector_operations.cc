@@ -1,0 +1,103 @@
+#include "algebra/vector_operations.h"
+
+#include "algebra/kernels.h"
+
+#include <deal.II/base/mpi.h>
+
+#include <cmath>
+#include <limits>
+
+namespace tideline
+{
+  namespace MPI = dealii::Utilities::MPI;
+
+  namespace
+  {
+    dealii::VectorMemory<Vector> &pool()
+    {
+      static dealii::GrowingVectorMemory<Vector> memory;
+      return memory;
+    }
+  } // namespace
+
+  Scratch::Scratch(const Vector &like)
+    : vector(pool())
+  {
+    vector->reinit(like, /*omit_zeroing_entries=*/true);
+  }
+
+  void combine(Vector &dst, const std::vector<Multiple> &terms)
+  {
+    std::vector<kernels::Term> raw;
+    raw.reserve(terms.size());
+    for (const Multiple &term : terms)
+      if (term.factor != 0)
+        raw.push_back({term.factor, term.vector->begin()});
+    kernels::combine(dst.locally_owned_size(), raw.data(), raw.size(), dst.begin());
+  }
+
+  double dot(const Vector &a, const Vector &b)
+  {
+    return MPI::sum(kernels::dot(a.locally_owned_size(), a.begin(), b.begin()),
+                    a.get_mpi_communicator());
+  }
+
+  double weighted_square(const Vector &v, const Vector &w)
+  {
+    return MPI::sum(kernels::weighted_square(v.locally_owned_size(), v.begin(), w.begin(), false),
+                    v.get_mpi_communicator());
+  }
+
+  void divide(Vector &dst, const Vector &src, const Vector &w)
+  {
+    std::transform(src.begin(), src.end(), w.begin(), dst.begin(), std::divides<>());
+  }
+
+  ErrorNorm::ErrorNorm(const Snapshot    &snapshot,
+                       const Vector      &u,
+                       const unsigned int n_species,
+                       const Accuracy    &accuracy)
+    : weights(snapshot.weights())
+    , n_species(n_species)
+    , measure(weights.l1_norm() / n_species)
+    , accuracy(accuracy)
+    , state_sizes(root_mean_squares(u, false))
+  {}
+
+  double ErrorNorm::operator()(const Vector &error) const
+  {
+    return ratio(root_mean_squares(error, false));
+  }
+
+  double ErrorNorm::of_residual(const Vector &residual) const
+  {
+    return ratio(root_mean_squares(residual, true));
+  }
+
+  std::vector<double> ErrorNorm::root_mean_squares(const Vector &v, const bool inverse) const
+  {
+    const std::size_t   n = v.locally_owned_size() / n_species;
+    std::vector<double> results(n_species);
+    for (unsigned int s = 0; s < n_species; ++s)
+      results[s] = kernels::weighted_square(n, v.begin() + s * n, weights.begin() + s * n, inverse);
+    MPI::sum(results, v.get_mpi_communicator(), results);
+    for (double &result : results)
+      result = std::sqrt(result / measure);
+    return results;
+  }
+
+  double ErrorNorm::ratio(const std::vector<double> &errors) const
+  {
+    double worst = 0;
+    for (unsigned int s = 0; s < n_species; ++s)
+      {
+        if (!std::isfinite(errors[s] + state_sizes[s]))
+          return std::numeric_limits<double>::infinity();
+        // The floor keeps 0/0 out, and squares of errors above underflow.
+        worst = std::max(
+          worst,
+          errors[s] / std::max(accuracy.absolute + accuracy.relative * state_sizes[s], 1e-140));
+      }
+    return worst;
+  }
+} // namespace tideline

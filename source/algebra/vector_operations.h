@@ -1,0 +1,83 @@
+#ifndef tideline_algebra_vector_operations_h
+#define tideline_algebra_vector_operations_h
+
+#include <tideline/algebra/system.h>
+
+#include <deal.II/lac/vector_memory.h>
+
+#include <vector>
+
+namespace tideline
+{
+  /** A vector on loan from deal.II's pool. Its values are undefined. */
+  class Scratch
+  {
+  public:
+    explicit Scratch(const Vector &like);
+
+    // NOLINTNEXTLINE(google-explicit-constructor): it stands for its vector
+    operator Vector &() const { return *vector; }
+
+    Vector &operator*() const { return *vector; }
+
+    Vector *operator->() const { return vector.get(); }
+
+  private:
+    dealii::VectorMemory<Vector>::Pointer vector;
+  };
+
+  struct Multiple
+  {
+    Multiple(const double factor, const Vector &vector)
+      : factor(factor)
+      , vector(&vector)
+    {}
+
+    double        factor;
+    const Vector *vector;
+  };
+
+  /** Sets `dst` to a sum, in one pass. It may be among the terms. */
+  void combine(Vector &dst, const std::vector<Multiple> &terms);
+
+  double dot(const Vector &a, const Vector &b);
+
+  /** The sum of w v^2. */
+  double weighted_square(const Vector &v, const Vector &w);
+
+  /** Sets dst = src / w, entry by entry. */
+  void divide(Vector &dst, const Vector &src, const Vector &w);
+
+  /** Compares errors with the error that an Accuracy allows around a state. */
+  class ErrorNorm
+  {
+  public:
+    ErrorNorm(const Snapshot &snapshot,
+              const Vector   &u,
+              unsigned int    n_species,
+              const Accuracy &accuracy);
+
+    /** The error over the allowed one, in the worst species. NaN gives
+     * infinity. */
+    double operator()(const Vector &error) const;
+
+    /** The same, for an error that has been multiplied by M. */
+    double of_residual(const Vector &residual) const;
+
+    /** The root mean square of each species of the state. */
+    const std::vector<double> &sizes() const { return state_sizes; }
+
+  private:
+    std::vector<double> root_mean_squares(const Vector &v, bool inverse) const;
+
+    double ratio(const std::vector<double> &errors) const;
+
+    const Vector       &weights;
+    unsigned int        n_species;
+    double              measure;
+    Accuracy            accuracy;
+    std::vector<double> state_sizes;
+  };
+} // namespace tideline
+
+#endif

@@ -1,0 +1,113 @@
+#include "app/command_line.h"
+
+#include "base/text.h"
+
+#include <boost/program_options.hpp>
+
+#include <map>
+#include <sstream>
+
+namespace tideline
+{
+  namespace
+  {
+    namespace po = boost::program_options;
+
+    po::options_description describe_options()
+    {
+      po::options_description options("Options");
+      // clang-format off
+      options.add_options()
+        ("set", po::value<std::vector<std::string>>()->value_name("\"Section/Key=value\""), "override the file; may be repeated")
+        ("output", po::value<std::string>()->value_name("DIR"), "the folder for the results")
+        ("threads", po::value<int>()->value_name("N"), "the most threads a process may use")
+        ("quiet", "print only warnings and errors")
+        ("help,h", "show this text")
+        ("version", "show the version");
+      // clang-format on
+      return options;
+    }
+
+    InputError bad_usage(const std::string &what)
+    {
+      return InputError("tideline: " + what + "; see tideline --help");
+    }
+
+    po::variables_map
+    parse(const int argc, const char *const *argv, std::vector<std::string> &words)
+    {
+      try
+        {
+          // An abbreviation that works today could become ambiguous later.
+          const po::options_description options = describe_options();
+          const po::parsed_options      parsed  = po::command_line_parser(argc, argv)
+                                              .options(options)
+                                              .style(po::command_line_style::default_style &
+                                                     ~po::command_line_style::allow_guessing)
+                                              .run();
+          words = po::collect_unrecognized(parsed.options, po::include_positional);
+          po::variables_map values;
+          po::store(parsed, values);
+          return values;
+        }
+      catch (const po::error &error)
+        {
+          throw bad_usage(error.what());
+        }
+    }
+  } // namespace
+
+  CommandLine::CommandLine(const int argc, const char *const *argv)
+  {
+    std::vector<std::string> words;
+    const po::variables_map  values = parse(argc, argv, words);
+    if (values.count("help") + values.count("version") > 0)
+      {
+        command = values.count("help") > 0 ? Command::help : Command::version;
+        return;
+      }
+
+    const std::map<std::string, Command> commands = {
+      {"check", Command::check}, {"list", Command::list}, {"parameters", Command::parameters}};
+    if (!words.empty() && commands.count(words[0]) > 0)
+      {
+        command = commands.at(words[0]);
+        words.erase(words.begin());
+      }
+    if (words.size() > (command == Command::list ? 0 : 1))
+      throw bad_usage(quote(words[0]) + " is no command, and a run takes one parameter file");
+    if (!words.empty())
+      file = words[0];
+    if (file.empty() && (command == Command::run || command == Command::check))
+      throw bad_usage("name a parameter file");
+
+    if (values.count("set") > 0)
+      for (const std::string &assignment : values["set"].as<std::vector<std::string>>())
+        overrides.push_back(read_override(assignment));
+    if (values.count("output") > 0)
+      overrides.push_back(
+        {{"Output", "Directory"}, values["output"].as<std::string>(), {"--output", 0, ""}, {}});
+    if (values.count("threads") > 0)
+      n_threads = values["threads"].as<int>();
+    if (n_threads < 1)
+      throw bad_usage("--threads needs a number from 1");
+    quiet = values.count("quiet") > 0;
+  }
+
+  std::string CommandLine::usage()
+  {
+    std::ostringstream text;
+    text << "Solves diffusion and reaction on domains that move.\n\n"
+            "  tideline FILE.prm [options]       run it; also under mpiexec\n"
+            "  tideline check FILE.prm           validate it with its mesh; "
+            "write nothing\n"
+            "  tideline parameters [FILE.prm]    show every key, its value and "
+            "its meaning\n"
+            "  tideline list                     show the meshes, motions and "
+            "integrators\n\n"
+         << describe_options()
+         << "\nExit status: 0 done, 1 the run failed or was interrupted, 2 bad "
+            "usage or input.\n";
+    return text.str();
+  }
+} // namespace tideline

@@ -1,0 +1,87 @@
+#ifndef tideline_assembly_assembler_h
+#define tideline_assembly_assembler_h
+
+#include "assembly/local_mesh.h"
+
+namespace tideline
+{
+  /**
+   * Integrals over the cells of a LocalMesh, or over some of its faces, with
+   * the nodes at any `positions`. Values "at points" are given at the
+   * quadrature points, cell by cell.
+   */
+  class Integration
+  {
+  public:
+    /**
+     * With the rule that is exact to degree 2n - 1. For linear simplices, n = 1
+     * gives exact mass and advection matrices all the same.
+     */
+    Integration(Element element, Connectivity cells, unsigned int n);
+
+    unsigned int points_per_cell() const { return table.weights.size(); }
+
+    std::size_t n_points() const { return cells.size() * points_per_cell(); }
+
+    void to_points(const double *nodal, double *at_points) const;
+
+    void to_points(const Points &nodal, Points &at_points) const;
+
+    void gradients_at_points(const Points &positions, const double *nodal, Points &gradients) const;
+
+    /** The weight of each point: negative where a flat cell is inverted. */
+    void volumes(const Points &positions, std::vector<double> &JxW) const;
+
+    const Element      element;
+    const Connectivity cells;
+
+  protected:
+    const ShapeTable table;
+  };
+
+  /** Adds integrals of shape functions to matrices, by precomputed slots. */
+  class Assembler : public Integration
+  {
+  public:
+    Assembler(const Element       &element,
+              const Connectivity  &cells,
+              unsigned int         n,
+              const LocalMesh     &mesh,
+              const SlicedPattern &pattern,
+              bool                 lumped);
+
+    /** Also sets `JxW`, as volumes() does. */
+    void add_mass(SparseMatrix &matrix, const Points &positions, std::vector<double> &JxW) const;
+
+    /** The time derivative of the mass matrix. */
+    void
+    add_mass_rate(SparseMatrix &matrix, const Points &positions, const Points &velocities) const;
+
+    void add_diffusion(SparseMatrix &matrix, const Points &positions, double coefficient) const;
+
+    /** The coefficient at points: a scalar, or a tensor row by row. */
+    void
+    add_diffusion(SparseMatrix &matrix, const Points &positions, const Points &coefficient) const;
+
+    /** The weak form of div(u v), for v at the nodes. It conserves mass. */
+    void
+    add_advection(SparseMatrix &matrix, const Points &positions, const Points &velocities) const;
+
+    /** The same for v at points. */
+    void
+    add_transport(SparseMatrix &matrix, const Points &positions, const Points &velocities) const;
+
+  private:
+    template <typename Form>
+    void assemble(SparseMatrix &matrix,
+                  const Points &positions,
+                  bool          with_gradients,
+                  bool          lump,
+                  const Form   &form) const;
+
+    const bool                 lumped;
+    std::vector<std::uint32_t> slots;
+  };
+} // namespace tideline
+
+#endif

@@ -1,0 +1,51 @@
+#ifndef tideline_assembly_local_mesh_h
+#define tideline_assembly_local_mesh_h
+
+#include "algebra/sparse_matrix.h"
+#include "meshes/nodal_mesh.h"
+
+namespace tideline
+{
+  /**
+   * One process's part of a mesh: the unknowns that it owns, and every cell
+   * that touches one of them, so that it can assemble its rows alone.
+   *
+   * Node i carries unknown i, first the owned ones and then the ghosts.
+   * Periodic copies of nodes come last.
+   */
+  struct LocalMesh
+  {
+    LocalMesh(const NodalMesh &whole, MPI_Comm communicator);
+
+    unsigned int n_owned() const { return partitioner->locally_owned_size(); }
+
+    unsigned int n_unknowns() const { return n_owned() + partitioner->n_ghost_indices(); }
+
+    /** Of the processes that hold a node or a cell, exactly one owns it. */
+    bool owns_node(const unsigned int node) const { return unknowns[node] < n_owned(); }
+
+    bool owns_cell(const std::size_t cell) const { return owns_node(cells[cell][0]); }
+
+    SlicedPattern make_pattern() const;
+
+    /** The faces of some patches. */
+    Connectivity faces(const std::vector<unsigned int> &patch_numbers) const;
+
+    /** The unknowns on these faces, in order, ghosts included. */
+    std::vector<unsigned int> unknowns_on(const Connectivity &faces) const;
+
+    Element                   element;
+    Points                    nodes;
+    Connectivity              cells;
+    std::vector<Connectivity> patches;
+    std::vector<Boundary>     boundaries;
+
+    /** For each node: its unknown, and its number in the whole mesh. */
+    std::vector<unsigned int> unknowns;
+    std::vector<unsigned int> whole_numbers;
+
+    std::shared_ptr<const SlicedPattern::Partitioner> partitioner;
+  };
+} // namespace tideline
+
+#endif

@@ -1,0 +1,96 @@
+#include "base/collective.h"
+
+#include <tideline/base/errors.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <boost/serialization/string.hpp>
+
+#include <string>
+
+namespace tideline
+{
+  namespace MPI = dealii::Utilities::MPI;
+
+  namespace
+  {
+    /** An exception in a form that can be sent. */
+    struct Failure
+    {
+      enum Kind
+      {
+        none,
+        input,
+        invalid_time,
+        step,
+        run
+      };
+
+      Kind        kind = none;
+      std::string message;
+      double      time = 0;
+
+      template <typename Archive>
+      void serialize(Archive &archive, const unsigned int /*version*/)
+      {
+        archive &kind &message &time;
+      }
+    };
+
+    Failure failure_of(const std::function<void()> &work)
+    {
+      try
+        {
+          work();
+          return {};
+        }
+      catch (const InputError &error)
+        {
+          return {Failure::input, error.what()};
+        }
+      catch (const InvalidTime &error)
+        {
+          return {Failure::invalid_time, error.what(), error.time};
+        }
+      catch (const StepFailure &error)
+        {
+          return {Failure::step, error.what()};
+        }
+      catch (const std::exception &error)
+        {
+          return {Failure::run, error.what()};
+        }
+    }
+  } // namespace
+
+  void collectively(MPI_Comm communicator, const std::function<void()> &work)
+  {
+    const unsigned int n_processes = MPI::n_mpi_processes(communicator);
+    if (n_processes == 1)
+      return work();
+
+    Failure            failure = failure_of(work);
+    const unsigned int first =
+      MPI::min(failure.kind == Failure::none ? n_processes : MPI::this_mpi_process(communicator),
+               communicator);
+    if (first == n_processes)
+      return;
+
+    failure = MPI::broadcast(communicator, failure, first);
+    if (failure.kind == Failure::input)
+      throw InputError(failure.message);
+    if (failure.kind == Failure::invalid_time)
+      throw InvalidTime(failure.time, failure.message);
+    if (failure.kind == Failure::step)
+      throw StepFailure(failure.message);
+    throw RunError(failure.message);
+  }
+
+  void on_first_process(MPI_Comm communicator, const std::function<void()> &work)
+  {
+    collectively(communicator, [&] {
+      if (MPI::this_mpi_process(communicator) == 0)
+        work();
+    });
+  }
+} // namespace tideline

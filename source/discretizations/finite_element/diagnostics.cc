@@ -1,0 +1,180 @@
+#include "discretizations/finite_element/diagnostics.h"
+
+#include "algebra/vector_operations.h"
+#include "base/collective.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace tideline::finite_element
+{
+  namespace MPI = dealii::Utilities::MPI;
+
+  namespace
+  {
+    /** This process's part of the squared L2 error. */
+    double squared_error(const Space               &space,
+                         const Field               &exact,
+                         const std::vector<double> &values,
+                         const double               time,
+                         const Points              &positions)
+    {
+      // A batch of cells at a time keeps the arrays at points small.
+      const LocalMesh &mesh = space.mesh;
+      double           sum  = 0;
+      for (std::size_t cell = 0; cell < mesh.cells.size();)
+        {
+          Connectivity batch{mesh.cells.nodes_each, {}};
+          for (; cell < mesh.cells.size() && batch.nodes.size() < 50000; ++cell)
+            if (mesh.owns_cell(cell))
+              batch.append(mesh.cells[cell]);
+
+          const Integration   integration(mesh.element, batch, mesh.element.degree + 2);
+          Points              reference;
+          Points              current;
+          std::vector<double> JxW;
+          std::vector<double> computed(integration.n_points());
+          std::vector<double> expected(integration.n_points());
+          integration.to_points(mesh.nodes, reference);
+          integration.to_points(positions, current);
+          integration.to_points(values.data(), computed.data());
+          integration.volumes(positions, JxW);
+          exact.formula.evaluate(
+            Arguments().set("t", time).set_reference(reference).set_current(current),
+            expected.size(),
+            expected.data());
+          require_finite(expected.data(), expected.size(), current, time, exact.origin);
+          for (std::size_t point = 0; point < JxW.size(); ++point)
+            sum += JxW[point] * std::pow(computed[point] - expected[point], 2);
+        }
+      return sum;
+    }
+
+    double nodal_error(const Space               &space,
+                       const Field               &exact,
+                       const std::vector<double> &values,
+                       const double               time,
+                       const Points              &positions)
+    {
+      std::vector<double> expected(values.size());
+      exact.formula.evaluate(
+        Arguments().set("t", time).set_reference(space.mesh.nodes).set_current(positions),
+        expected.size(),
+        expected.data());
+      require_finite(expected.data(), expected.size(), positions, time, exact.origin);
+      double largest = 0;
+      for (std::size_t node = 0; node < values.size(); ++node)
+        largest = std::max(largest, std::abs(values[node] - expected[node]));
+      return largest;
+    }
+  } // namespace
+
+  Statistics compute_statistics(const Space &space, const State &state)
+  {
+    const Operators          &operators = SemiDiscrete::operators(*state.snapshot);
+    const std::vector<double> masses    = operators.masses(state.u);
+    Statistics                statistics{operators.measure, {}, {}};
+    for (unsigned int s = 0; s < masses.size(); ++s)
+      {
+        const double *const values = space.layout.part(state.u, s);
+        double              min    = std::numeric_limits<double>::max();
+        double              max    = -min;
+        for (unsigned int i = 0, n = space.mesh.n_owned(); i < n; ++i)
+          {
+            min = std::min(min, values[i]);
+            max = std::max(max, values[i]);
+          }
+        statistics.species.push_back(
+          {masses[s], MPI::min(min, space.communicator()), MPI::max(max, space.communicator())});
+      }
+    return statistics;
+  }
+
+  std::vector<Norms> compute_norms(const Space &space, const State &state)
+  {
+    const Operators &operators = SemiDiscrete::operators(*state.snapshot);
+    NodalFields      fields;
+    space.spread(state.u, fields);
+
+    std::vector<Norms>  result(fields.size());
+    std::vector<double> product(space.mesh.n_owned());
+    for (unsigned int s = 0; s < fields.size(); ++s)
+      {
+        result[s].l2_norm = std::sqrt(MPI::sum(
+          operators.mass.vmult_ghosted(product.data(), fields[s].data()), space.communicator()));
+        if (const std::optional<Field> &exact = space.model.species[s].exact_solution)
+          {
+            double square  = 0;
+            double largest = 0;
+            collectively(space.communicator(), [&] {
+              largest = nodal_error(space, *exact, fields[s], state.time(), operators.positions);
+              square  = squared_error(space, *exact, fields[s], state.time(), operators.positions);
+            });
+            result[s].l2_error  = std::sqrt(MPI::sum(square, space.communicator()));
+            result[s].max_error = MPI::max(largest, space.communicator());
+          }
+      }
+    return result;
+  }
+
+  std::optional<std::string> check_peclet_number(const SemiDiscrete &system, const State &state)
+  {
+    const Space     &space     = system.space;
+    const Operators &operators = SemiDiscrete::operators(*state.snapshot);
+    if (!operators.advection)
+      return std::nullopt;
+
+    // In 1D a row's advection off the diagonal, over its diffusion on it, is
+    // |a - w| h / (2 D). The root of the dimension carries that over to 2D and
+    // 3D.
+    const SlicedPattern &pattern   = space.layout.pattern;
+    const SparseMatrix  &advection = *operators.advection;
+    const Scratch        numbers(state.u);
+    *numbers = 0;
+    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
+      {
+        double *const number = space.layout.part(*numbers, s);
+        pattern.for_each_entry(
+          [&](const unsigned int row, const unsigned int column, const std::size_t slot) {
+            number[row] += row != column ? std::abs(advection[slot]) : 0;
+          });
+
+        const SparseMatrix         *whole = operators.stiffness.find(s, s);
+        std::optional<SparseMatrix> nonlinear;
+        if (space.model.has_nonlinear_diffusion(space.model.species[s]))
+          {
+            NodalFields fields;
+            space.spread(state.u, fields);
+            whole = &nonlinear.emplace(advection);
+            collectively(space.communicator(), [&] {
+              system.diffusion.add_nonlinear(
+                *nonlinear, s, state.time(), operators.positions, fields);
+            });
+          }
+        for (unsigned int row = 0; row < pattern.n_rows(); ++row)
+          {
+            const std::size_t slot = pattern.diagonal_slot(row);
+            // Differences in time leave a trace of advection where there is
+            // none.
+            const bool is_trace = number[row] <= 1e-9 * operators.mass[slot];
+            number[row]         = is_trace ?
+                                    0 :
+                                    std::sqrt(space.model.dimension) * number[row] /
+                              std::max((*whole)[slot] - advection[slot], 1e-6 * number[row]);
+          }
+      }
+
+    space.layout.clear_fixed_rows(numbers);
+    const double largest = numbers->linfty_norm();
+    if (largest <= 1 + 1e-9)
+      return std::nullopt;
+    return space.model.velocity_origin.annotate(
+      fmt::format("at t = {:.6g} the cell Peclet number is about {:.2g} {}, "
+                  "and above 1 the solution can oscillate; refine the mesh, or "
+                  "let it follow the material",
+                  state.time(),
+                  largest,
+                  state.snapshot->locate_maximum(numbers)));
+  }
+} // namespace tideline::finite_element

@@ -1,0 +1,175 @@
+#include "discretizations/finite_element/diffusion.h"
+
+#include "formula/compose.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace tideline::finite_element
+{
+  namespace
+  {
+    /** What is wrong with the coefficient at a point, or else null. */
+    const char *
+    fault_at(const Points &coefficient, const std::size_t point, const unsigned int n_axes)
+    {
+      if (coefficient.dimension() == 1)
+        return coefficient[0][point] >= 0 ? nullptr : "is negative";
+
+      dealii::Tensor<2, 3> D;
+      for (unsigned int entry = 0; entry < coefficient.dimension(); ++entry)
+        D[entry / n_axes][entry % n_axes] = coefficient[entry][point];
+      const double rounding = 1e-12 * D.norm();
+      if ((D - transpose(D)).norm() > rounding)
+        return "is not symmetric";
+
+      // No eigenvalue is negative if none of the three invariants is.
+      const double size = D.norm();
+      if (trace(D) < 0 || trace(D) * trace(D) - size * size < -rounding * size ||
+          determinant(D) < -rounding * size * size)
+        return "has a negative eigenvalue";
+      return nullptr;
+    }
+  } // namespace
+
+  Diffusion::Diffusion(const Space &space)
+    : space(space)
+  {
+    for (const Species &species : space.model.species)
+      {
+        std::vector<Formula> &entries = clipped.emplace_back(species.diffusion);
+        if (entries.size() == 1)
+          entries[0] = compose("max(D, 0)", {{"D", entries[0]}});
+        derivatives.emplace_back();
+        for (const std::string &name : space.model.names)
+          {
+            std::vector<Formula> &by_name = derivatives.back().emplace_back();
+            for (const Formula &entry : entries)
+              by_name.push_back(entry.derivative(name));
+          }
+      }
+  }
+
+  void Diffusion::add(SparseMatrix      &matrix,
+                      const unsigned int species,
+                      const double       time,
+                      const Points      &positions,
+                      const NodalFields *fields) const
+  {
+    const Species &one = space.model.species[species];
+    if (const std::optional<double> constant = one.diffusion[0].constant();
+        constant && one.diffusion.size() == 1)
+      return space.cells.add_diffusion(matrix, positions, *constant);
+
+    evaluate(one.diffusion, at_points(one.diffusion, time, positions, fields));
+    check(one, time, positions);
+    space.cells.add_diffusion(matrix, positions, coefficient);
+  }
+
+  void Diffusion::add_nonlinear(SparseMatrix      &matrix,
+                                const unsigned int species,
+                                const double       time,
+                                const Points      &positions,
+                                const NodalFields &fields) const
+  {
+    evaluate(clipped[species], at_points(clipped[species], time, positions, &fields));
+    for (unsigned int entry = 0; entry < coefficient.dimension(); ++entry)
+      if (const std::size_t point = find_not_finite(coefficient[entry], coefficient.size());
+          point < coefficient.size())
+        {
+          space.cells.to_points(positions, current);
+          throw StepFailure(fmt::format("{} is not finite at {}",
+                                        space.model.species[species].diffusion_origin.key,
+                                        current.describe(point)));
+        }
+    space.cells.add_diffusion(matrix, positions, coefficient);
+  }
+
+  void Diffusion::add_jacobian(BlockMatrix       &jacobian,
+                               const unsigned int species,
+                               const double       time,
+                               const Points      &positions,
+                               const NodalFields &fields) const
+  {
+    add_nonlinear(jacobian.block(species, species), species, time, positions, fields);
+
+    // A change in D acts like advection with the velocity -dD/dv grad u.
+    const unsigned int n         = positions.dimension();
+    const Arguments    arguments = at_points(clipped[species], time, positions, &fields);
+    space.cells.gradients_at_points(positions, fields[species].data(), gradient);
+    flow.reinit(n, gradient.size());
+    for (unsigned int other = 0; other < fields.size(); ++other)
+      {
+        const std::vector<Formula> &derivative = derivatives[species][other];
+        if (std::all_of(derivative.begin(), derivative.end(), is_zero))
+          continue;
+        evaluate(derivative, arguments);
+        for (unsigned int i = 0; i < n; ++i)
+          for (std::size_t point = 0; point < flow.size(); ++point)
+            {
+              double sum = derivative.size() == 1 ? coefficient[0][point] * gradient[i][point] : 0;
+              for (unsigned int j = 0; derivative.size() > 1 && j < n; ++j)
+                sum += coefficient[i * n + j][point] * gradient[j][point];
+              flow[i][point] = std::isfinite(sum) ? -sum : 0;
+            }
+        space.cells.add_transport(jacobian.block(species, other), positions, flow);
+      }
+  }
+
+  Arguments Diffusion::at_points(const std::vector<Formula> &formulas,
+                                 const double                time,
+                                 const Points               &positions,
+                                 const NodalFields          *fields) const
+  {
+    const auto uses = [&](const std::vector<std::string> &names) {
+      return std::any_of(formulas.begin(), formulas.end(), [&](const Formula &formula) {
+        return depends_on_any(formula, names);
+      });
+    };
+    if (uses({"X", "Y", "Z"}) && reference.size() == 0)
+      space.cells.to_points(space.mesh.nodes, reference);
+    if (uses({"x", "y", "z"}))
+      space.cells.to_points(positions, current);
+    Arguments arguments = Arguments().set("t", time).set_reference(reference).set_current(current);
+
+    for (unsigned int s = 0; fields != nullptr && s < fields->size(); ++s)
+      if (uses({space.model.names[s]}))
+        {
+          state.reinit(fields->size(), space.cells.n_points());
+          space.cells.to_points((*fields)[s].data(), state[s]);
+          arguments.set_array(space.model.names[s], state[s]);
+        }
+    return arguments;
+  }
+
+  void Diffusion::evaluate(const std::vector<Formula> &formulas, const Arguments &arguments) const
+  {
+    coefficient.reinit(formulas.size(), space.cells.n_points());
+    evaluate_each(formulas, arguments, coefficient);
+  }
+
+  void Diffusion::check(const Species &species, const double time, const Points &positions) const
+  {
+    for (unsigned int entry = 0; entry < coefficient.dimension(); ++entry)
+      if (find_not_finite(coefficient[entry], coefficient.size()) < coefficient.size())
+        {
+          space.cells.to_points(positions, current);
+          require_finite(
+            coefficient[entry], coefficient.size(), current, time, species.diffusion_origin);
+        }
+
+    for (std::size_t point = 0; point < coefficient.size(); ++point)
+      if (const char *fault = fault_at(coefficient, point, positions.dimension()))
+        {
+          space.cells.to_points(positions, current);
+          throw InvalidTime(
+            time,
+            species.diffusion_origin.annotate(fmt::format("{} at {} at t = {:.6g}; diffusion "
+                                                          "must be symmetric and not negative",
+                                                          fault,
+                                                          current.describe(point),
+                                                          time)));
+        }
+  }
+} // namespace tideline::finite_element

@@ -1,0 +1,148 @@
+#include <tideline/parameters/registry.h>
+
+#include "base/collective.h"
+#include "discretizations/finite_element/diagnostics.h"
+#include "discretizations/finite_element/grid.h"
+#include "discretizations/finite_element/probes.h"
+#include "motions/mesh_motion.h"
+
+namespace tideline::finite_element
+{
+  namespace
+  {
+    /** Continuous Lagrange elements whose nodes follow the motion. */
+    class FiniteElements : public Discretization
+    {
+    public:
+      FiniteElements(const Section & /*section*/, const Context &context)
+        : context(context)
+        , mesh_section(context.root.subsection("Mesh"))
+        , section(context.root.subsection("Discretization"))
+        , probes(context.root.subsection("Output"), context.model.space_dimension)
+      {
+        const bool simplices =
+          mesh_section.choice(
+            "Cell shape", "simplex", {"simplex", "hypercube"}, "Of built-in meshes.") == "simplex";
+        n_refinements =
+          mesh_section.integer("Refinements",
+                               0,
+                               "Each halves the cells' size. New points follow a curved shape.",
+                               0,
+                               30);
+        mesh_plugin = Registry<Mesh>::select(mesh_section,
+                                             "Type",
+                                             "box",
+                                             "The given mesh.",
+                                             {context.model.dimension,
+                                              context.model.space_dimension,
+                                              simplices ? CellShape::simplex : CellShape::hypercube,
+                                              mesh_section.origin("Type")});
+        degree      = section.integer("Degree",
+                                 1,
+                                 "Of the solution and the geometry: up to 2 on "
+                                      "triangles and tetrahedra, and 4 on other cells.",
+                                 1,
+                                 4);
+        lumped      = section.choice("Mass matrix",
+                                "consistent",
+                                {"consistent", "lumped"},
+                                "Lumping sums each row into its diagonal.") == "lumped";
+      }
+
+      void set_up() override
+      {
+        std::optional<NodalMesh> whole;
+        collectively(context.communicator, [&] { whole = build_mesh(); });
+        space.emplace(context.model, context.motion, *whole, lumped, context.communicator);
+        if (auto *motion = dynamic_cast<MeshMotion *>(&context.motion))
+          collectively(context.communicator,
+                       [&] { motion->attach(*whole, space->mesh.whole_numbers); });
+        output_grid = make_grid(space->mesh, *whole);
+        probes.attach(*space);
+        semi_discrete.emplace(*space);
+      }
+
+      const System &system() const override { return *semi_discrete; }
+
+      State initial_state(const double time) const override
+      {
+        return semi_discrete->initial_state(time);
+      }
+
+      Statistics statistics(const State &state) const override
+      {
+        Statistics result = compute_statistics(*space, state);
+        probes.measure(result, state.u, SemiDiscrete::operators(*state.snapshot).positions);
+        return result;
+      }
+
+      std::vector<Norms> norms(const State &state) const override
+      {
+        return compute_norms(*space, state);
+      }
+
+      const Grid &grid() const override { return output_grid; }
+
+      NodalValues nodal_values(const State &state) const override
+      {
+        NodalValues result{SemiDiscrete::operators(*state.snapshot).positions, {}};
+        space->spread(state.u, result.species);
+        return result;
+      }
+
+      std::vector<std::string> new_warnings(const State &state) override
+      {
+        if (has_warned)
+          return {};
+        const std::optional<std::string> warning = check_peclet_number(*semi_discrete, state);
+        has_warned                               = warning.has_value();
+        return warning ? std::vector{*warning} : std::vector<std::string>();
+      }
+
+    private:
+      NodalMesh build_mesh() const
+      {
+        CoarseMesh         coarse    = mesh_plugin->create();
+        const unsigned int dimension = context.model.dimension;
+        if (coarse.origin.key.empty())
+          coarse.origin = mesh_section.origin("Type");
+        if (coarse.shape == CellShape::simplex && dimension > 1 && degree > 2)
+          throw InputError(section.origin("Degree"),
+                           "triangles and tetrahedra go up to degree 2; lower "
+                           "it, or use hypercubes");
+        if (coarse.shape == CellShape::simplex && dimension > 1 && degree == 2 && lumped)
+          throw InputError(section.origin("Mass matrix"),
+                           "lumping gives weights that are not positive on triangles and "
+                           "tetrahedra of degree 2; use the consistent matrix, or hypercubes");
+
+        // The mesh, and a few dozen matrices for each species.
+        const Element element(dimension, coarse.shape, degree);
+        const double  n_entries =
+          std::pow(element.n_nodes(), 2) *
+          (coarse.shape == CellShape::simplex ? 1. / (dimension * dimension) : 0.6);
+        check_memory(std::ldexp(coarse.cells.size(), static_cast<int>(dimension * n_refinements)),
+                     500 + 150 * n_entries * double(context.model.names.size()),
+                     mesh_section.origin(n_refinements > 0 ? "Refinements" : "Type"));
+        return make_nodal_mesh(
+          std::move(coarse), element, context.model.space_dimension, n_refinements);
+      }
+
+      const Context         context;
+      const Section         mesh_section;
+      const Section         section;
+      unsigned int          n_refinements = 0;
+      std::unique_ptr<Mesh> mesh_plugin;
+      unsigned int          degree = 1;
+      bool                  lumped = false;
+
+      std::optional<Space>        space;
+      std::optional<SemiDiscrete> semi_discrete;
+      Probes                      probes;
+      Grid                        output_grid;
+      bool                        has_warned = false;
+    };
+
+    const Registration<Discretization, FiniteElements>
+      finite_elements("finite-element", "Lagrange elements on a mesh that moves.");
+  } // namespace
+} // namespace tideline::finite_element

@@ -1,0 +1,108 @@
+#include "discretizations/finite_element/probes.h"
+
+#include <fmt/format.h>
+
+namespace tideline::finite_element
+{
+  namespace MPI = dealii::Utilities::MPI;
+
+  namespace
+  {
+    /** A point of a curved boundary or surface lies a little off the cells. */
+    constexpr double curved_reach = 0.2;
+
+    /** Whether the point is near enough to the cell for a closer look. */
+    bool is_near(const Place        &point,
+                 const unsigned int *cell,
+                 const unsigned int  n_corners,
+                 const Points       &positions)
+    {
+      const Place first  = place_of(positions, cell[0]);
+      double      square = 0;
+      for (unsigned int i = 1; i < n_corners; ++i)
+        square = std::max(square, (place_of(positions, cell[i]) - first).norm_square());
+      return (point - first).norm_square() <= 2 * square;
+    }
+  } // namespace
+
+  Probes::Probes(const Section &output, const unsigned int space_dimension)
+    : riding(output.points("Probes",
+                           "",
+                           space_dimension,
+                           "Points of the given mesh, separated by ';'. They ride with it."))
+    , fixed(output.points("Fixed probes",
+                          "",
+                          space_dimension,
+                          "Points that stay. Their columns are empty while they are outside."))
+    , origin(output.origin("Probes"))
+  {}
+
+  void Probes::attach(const Space &new_space)
+  {
+    space = &new_space;
+    for (const std::vector<double> &point : riding)
+      if (seats.emplace_back(locate(to_place(point), space->mesh.nodes)).distance > curved_reach)
+        throw InputError(origin,
+                         fmt::format("({}) is not in the given mesh; move it, "
+                                     "or list it in Fixed probes",
+                                     fmt::join(point, ", ")));
+  }
+
+  void Probes::measure(Statistics &statistics, const Vector &u, const Points &positions) const
+  {
+    if (riding.empty() && fixed.empty())
+      return;
+    space->spread(u, fields);
+    for (std::size_t i = 0; i < seats.size(); ++i)
+      add_columns(statistics, fmt::format("probe{}", i + 1), seats[i], curved_reach);
+    const bool is_flat = space->mesh.element.dimension == positions.dimension();
+    for (std::size_t i = 0; i < fixed.size(); ++i)
+      add_columns(statistics,
+                  fmt::format("fixed{}", i + 1),
+                  locate(to_place(fixed[i]), positions),
+                  is_flat ? 1e-9 : curved_reach);
+  }
+
+  Probes::Location Probes::locate(const Place &point, const Points &positions) const
+  {
+    const Element     &element = space->mesh.element;
+    Location           best;
+    std::vector<Place> nodes(element.n_nodes());
+    for (std::size_t cell = 0, n = space->mesh.cells.size(); cell < n; ++cell)
+      if (is_near(point, space->mesh.cells[cell], element.n_corners(), positions))
+        {
+          for (unsigned int i = 0; i < nodes.size(); ++i)
+            nodes[i] = place_of(positions, space->mesh.cells[cell][i]);
+          const Place               unit    = element.pull_back(nodes, point);
+          const std::vector<double> weights = element.shapes(unit).values;
+          const double              distance =
+            (point - interpolate(nodes, weights)).norm() / (nodes[1] - nodes[0]).norm() +
+            std::max(element.distance_outside(unit), 0.);
+          if (distance < best.distance)
+            best = {distance, 0, cell, weights};
+        }
+
+    const MPI::MinMaxAvg nearest =
+      MPI::min_max_avg(std::min(best.distance, 1e9), space->communicator());
+    best.distance = nearest.min;
+    best.process  = nearest.min_index;
+    return best;
+  }
+
+  void Probes::add_columns(Statistics        &statistics,
+                           const std::string &name,
+                           const Location    &location,
+                           const double       reach) const
+  {
+    std::vector<double> values(fields.size(), 0);
+    if (location.process == MPI::this_mpi_process(space->communicator()))
+      for (unsigned int s = 0; s < fields.size(); ++s)
+        for (unsigned int i = 0; i < location.weights.size(); ++i)
+          values[s] += location.weights[i] * fields[s][space->mesh.cells[location.cell][i]];
+    MPI::sum(values, space->communicator(), values);
+    for (unsigned int s = 0; s < fields.size(); ++s)
+      statistics.probes.emplace_back(name + "_" + space->model.names[s],
+                                     location.distance <= reach ? std::optional(values[s]) :
+                                                                  std::nullopt);
+  }
+} // namespace tideline::finite_element

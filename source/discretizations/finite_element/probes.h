@@ -1,0 +1,49 @@
+#ifndef tideline_discretizations_finite_element_probes_h
+#define tideline_discretizations_finite_element_probes_h
+
+#include "discretizations/discretization.h"
+#include "discretizations/finite_element/space.h"
+
+namespace tideline::finite_element
+{
+  /** Points at which the statistics give the solution. */
+  class Probes
+  {
+  public:
+    Probes(const Section &output, unsigned int space_dimension);
+
+    /** Throws an InputError if a probe that rides with the mesh is not in it.
+     */
+    void attach(const Space &space);
+
+    void measure(Statistics &statistics, const Vector &u, const Points &positions) const;
+
+  private:
+    /** The cell that comes nearest to holding a point, on the process that has
+     * it. */
+    struct Location
+    {
+      /** From that cell, in cell sizes. */
+      double              distance = std::numeric_limits<double>::max();
+      unsigned int        process  = 0;
+      std::size_t         cell     = 0;
+      std::vector<double> weights;
+    };
+
+    Location locate(const Place &point, const Points &positions) const;
+
+    void add_columns(Statistics        &statistics,
+                     const std::string &name,
+                     const Location    &location,
+                     double             reach) const;
+
+    const std::vector<std::vector<double>> riding;
+    const std::vector<std::vector<double>> fixed;
+    const Origin                           origin;
+    const Space                           *space = nullptr;
+    std::vector<Location>                  seats;
+    mutable NodalFields                    fields;
+  };
+} // namespace tideline::finite_element
+
+#endif

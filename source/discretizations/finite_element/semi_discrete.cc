@@ -1,0 +1,143 @@
+#include "discretizations/finite_element/semi_discrete.h"
+
+#include "algebra/vector_operations.h"
+#include "base/collective.h"
+#include "discretizations/finite_element/snapshot.h"
+#include "formula/tape.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace tideline::finite_element
+{
+  namespace
+  {
+    bool has_static_matrices(const Space &space)
+    {
+      std::vector<Formula> formulas = space.motion.formulas();
+      if (formulas.empty())
+        return false;
+      formulas.insert(
+        formulas.end(), space.model.material_velocity.begin(), space.model.material_velocity.end());
+      for (const Species &species : space.model.species)
+        formulas.insert(formulas.end(), species.diffusion.begin(), species.diffusion.end());
+      return std::none_of(formulas.begin(), formulas.end(), [](const Formula &formula) {
+        return formula.depends_on("t");
+      });
+    }
+  } // namespace
+
+  SemiDiscrete::SemiDiscrete(const Space &space)
+    : space(space)
+    , diffusion(space)
+    , forcing(space, diffusion)
+    , known_properties{space.model.forcing().first,
+                       space.model.material_velocity.empty(),
+                       space.layout.n_species()}
+    , is_static(has_static_matrices(space))
+  {}
+
+  std::shared_ptr<const Snapshot> SemiDiscrete::at(const double time) const
+  {
+    auto instant = instants.find([&](const Instant &candidate) { return candidate.time == time; });
+    if (!instant)
+      {
+        instant       = instants.acquire();
+        instant->time = NAN; // until it is whole
+        fill(*instant, time);
+        instant->time = time;
+      }
+    return std::make_shared<View>(*this, instant);
+  }
+
+  void SemiDiscrete::fill(Instant &instant, const double time) const
+  {
+    if (static_operators)
+      instant.operators = static_operators;
+    else
+      {
+        if (!instant.operators)
+          instant.operators = std::make_shared<Operators>(&space);
+        instant.operators->assemble(time, diffusion);
+        if (is_static)
+          static_operators = instant.operators;
+      }
+    if (forcing.has_load())
+      forcing.assemble_load(instant.load, time, *instant.operators);
+
+    instant.boundary_values.resize(space.dirichlet.size());
+    collectively(space.communicator(), [&] {
+      for (std::size_t i = 0; i < space.dirichlet.size(); ++i)
+        {
+          const Space::Side   &side      = space.dirichlet[i];
+          const Points         reference = space.mesh.nodes.select(side.unknowns);
+          const Points         current   = instant.operators->positions.select(side.unknowns);
+          std::vector<double> &values    = instant.boundary_values[i];
+          values.resize(side.unknowns.size());
+          side.value.formula.evaluate(
+            Arguments().set("t", time).set_reference(reference).set_current(current),
+            values.size(),
+            values.data());
+          require_finite(values.data(), values.size(), current, time, side.value.origin);
+        }
+    });
+  }
+
+  State SemiDiscrete::initial_state(const double time) const
+  {
+    State         state{at(time), space.zero};
+    const Points &positions = operators(*state.snapshot).positions;
+
+    // A node's number in the whole mesh does not depend on the processes.
+    std::vector<double> keys(space.mesh.whole_numbers.begin(), space.mesh.whole_numbers.end());
+    for (double &key : keys)
+      key += std::ldexp(space.model.random_seed, 32);
+    const Arguments arguments = Arguments()
+                                  .set("t", time)
+                                  .set_reference(space.mesh.nodes)
+                                  .set_current(positions)
+                                  .set_array(random_variable, keys.data());
+    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
+      space.model.species[s].initial_value.formula.evaluate(
+        arguments, space.mesh.n_owned(), space.layout.part(state.u, s));
+    state.snapshot->constrain(state.u);
+
+    NodalFields fields;
+    space.spread(state.u, fields);
+    collectively(space.communicator(), [&] {
+      for (unsigned int s = 0; s < fields.size(); ++s)
+        require_finite(fields[s].data(),
+                       fields[s].size(),
+                       positions,
+                       time,
+                       space.model.species[s].initial_value.origin);
+      for (unsigned int s = 0; s < fields.size(); ++s)
+        if (space.model.has_nonlinear_diffusion(space.model.species[s]))
+          {
+            SparseMatrix only_checked(space.layout.pattern);
+            diffusion.add(only_checked, s, time, positions, &fields);
+          }
+    });
+
+    try
+      {
+        Vector only_checked = space.zero;
+        state.snapshot->add_forcing(only_checked, 1, state.u);
+      }
+    catch (const StepFailure &failure)
+      {
+        throw InvalidTime(time,
+                          fmt::format("{} at t = {:.6g}; check its divisions, roots and "
+                                      "logarithms, and the initial values",
+                                      failure.what(),
+                                      time));
+      }
+    return state;
+  }
+
+  const Operators &SemiDiscrete::operators(const Snapshot &snapshot)
+  {
+    return dynamic_cast<const View &>(snapshot).operators;
+  }
+} // namespace tideline::finite_element

@@ -1,0 +1,58 @@
+#ifndef tideline_discretizations_finite_element_semi_discrete_h
+#define tideline_discretizations_finite_element_semi_discrete_h
+
+#include "base/pool.h"
+#include "discretizations/finite_element/forcing_terms.h"
+
+namespace tideline::finite_element
+{
+  /** The System of a Space. It recycles the storage of its snapshots. */
+  class SemiDiscrete : public System
+  {
+  public:
+    explicit SemiDiscrete(const Space &space);
+
+    Properties properties() const override { return known_properties; }
+
+    std::shared_ptr<const Snapshot> at(double time) const override;
+
+    /** Throws an InvalidTime if the equation makes no sense at that state. */
+    State initial_state(double time) const;
+
+    /** The mesh and the matrices behind one of this system's snapshots. */
+    static const Operators &operators(const Snapshot &snapshot);
+
+    const Space    &space;
+    const Diffusion diffusion;
+
+  private:
+    class View;
+    class Linearized;
+
+    /** All that depends on the time alone. */
+    struct Instant
+    {
+      double                     time = NAN;
+      std::shared_ptr<Operators> operators;
+      Vector                     load;
+
+      /** For each of the Space's Dirichlet sides. */
+      std::vector<std::vector<double>> boundary_values;
+    };
+
+    void fill(Instant &instant, double time) const;
+
+    const ForcingTerms forcing;
+    const Properties   known_properties;
+
+    /** If the matrices never change, all instants share the first ones. */
+    const bool                         is_static;
+    mutable std::shared_ptr<Operators> static_operators;
+
+    mutable Pool<Instant>     instants;
+    mutable Pool<BlockMatrix> matrices;
+    mutable Pool<BlockSolver> solvers;
+  };
+} // namespace tideline::finite_element
+
+#endif

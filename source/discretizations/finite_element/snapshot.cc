@@ -1,0 +1,187 @@
+#include "discretizations/finite_element/snapshot.h"
+
+#include "algebra/vector_operations.h"
+#include "base/collective.h"
+
+#include <boost/serialization/string.hpp>
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace tideline::finite_element
+{
+  namespace MPI = dealii::Utilities::MPI;
+
+  class SemiDiscrete::Linearized : public Linearization
+  {
+  public:
+    Linearized(const SemiDiscrete                &system,
+               std::shared_ptr<const Instant>     instant,
+               std::shared_ptr<const BlockMatrix> matrix,
+               const bool                         is_symmetric,
+               std::vector<double>                sizes = {})
+      : system(system)
+      , instant(std::move(instant))
+      , matrix(std::move(matrix))
+      , is_symmetric(is_symmetric)
+      , sizes(std::move(sizes))
+    {}
+
+    void apply(Vector &dst, const Vector &src) const override { matrix->vmult(dst, src); }
+
+    std::shared_ptr<const Solver> solver(const double alpha, const double beta) const override
+    {
+      const auto result = system.solvers.acquire(system.space.layout);
+      result->reinit(alpha, instant->operators->mass, beta, *matrix, is_symmetric, sizes);
+      return result;
+    }
+
+  private:
+    const SemiDiscrete                      &system;
+    const std::shared_ptr<const Instant>     instant;
+    const std::shared_ptr<const BlockMatrix> matrix;
+    const bool                               is_symmetric;
+    const std::vector<double>                sizes;
+  };
+
+  SemiDiscrete::View::View(const SemiDiscrete                &system,
+                           std::shared_ptr<const Instant>     new_instant,
+                           std::shared_ptr<const BlockMatrix> modified_stiffness)
+    : operators(*new_instant->operators)
+    , system(system)
+    , space(system.space)
+    , instant(std::move(new_instant))
+    , stiffness(modified_stiffness ?
+                  std::move(modified_stiffness) :
+                  std::shared_ptr<const BlockMatrix>(instant, &operators.stiffness))
+    , is_symmetric(system.properties().symmetric)
+  {}
+
+  void SemiDiscrete::View::apply_mass(Vector &dst, const Vector &src) const
+  {
+    space.layout.apply_to_each(operators.mass, dst, src);
+  }
+
+  void SemiDiscrete::View::apply_stiffness(Vector &dst, const Vector &src) const
+  {
+    stiffness->vmult(dst, src);
+  }
+
+  void SemiDiscrete::View::add_forcing(Vector &dst, const double factor, const Vector &u) const
+  {
+    if (system.forcing.has_load())
+      combine(dst, {{1, dst}, {factor, instant->load}});
+    if (system.forcing.depends_on_state())
+      system.forcing.add(dst, factor, u, time(), operators);
+  }
+
+  std::shared_ptr<const Linearization> SemiDiscrete::View::linearize(const Vector &u) const
+  {
+    if (!system.forcing.depends_on_state())
+      return std::make_shared<Linearized>(system, instant, stiffness, is_symmetric);
+    const auto matrix = copy_stiffness(1);
+    system.forcing.subtract_jacobian(*matrix, u, time(), operators);
+    return std::make_shared<Linearized>(
+      system, instant, matrix, false, ErrorNorm(*this, u, space.layout.n_species(), {}).sizes());
+  }
+
+  void SemiDiscrete::View::constrain(Vector &u) const
+  {
+    for (std::size_t i = 0; i < space.dirichlet.size(); ++i)
+      {
+        const Space::Side &side   = space.dirichlet[i];
+        double *const      values = space.layout.part(u, side.species);
+        for (std::size_t k = 0; k < side.unknowns.size(); ++k)
+          values[side.unknowns[k]] = instant->boundary_values[i][k];
+      }
+  }
+
+  void SemiDiscrete::View::restore_mass(Vector         &u,
+                                        const Snapshot &earlier,
+                                        const Vector   &earlier_u) const
+  {
+    // Adding a constant is the projection onto the right mass, so it can only
+    // make the L2 error smaller.
+    std::vector<double> before;
+    std::vector<double> now;
+    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
+      if (system.forcing.is_closed(s))
+        {
+          if (now.empty())
+            {
+              before = SemiDiscrete::operators(earlier).masses(earlier_u);
+              now    = operators.masses(u);
+            }
+          double *const values = space.layout.part(u, s);
+          std::transform(values,
+                         values + space.mesh.n_owned(),
+                         values,
+                         [shift = (before[s] - now[s]) / operators.measure](const double value) {
+                           return value + shift;
+                         });
+        }
+  }
+
+  std::string SemiDiscrete::View::locate_maximum(const Vector &v) const
+  {
+    const auto size = [](const double value) {
+      return std::isfinite(value) ? std::abs(value) : std::numeric_limits<double>::max();
+    };
+    std::string place;
+    double      largest = -1;
+    if (const std::size_t n = space.mesh.n_owned(); n > 0)
+      {
+        const std::size_t i =
+          std::max_element(
+            v.begin(), v.end(), [&](const double a, const double b) { return size(a) < size(b); }) -
+          v.begin();
+        largest = size(v.begin()[i]);
+        place =
+          fmt::format("in {} at {}", space.model.names[i / n], operators.positions.describe(i % n));
+      }
+    return MPI::broadcast(
+      space.communicator(), place, MPI::min_max_avg(largest, space.communicator()).max_index);
+  }
+
+  double SemiDiscrete::View::max_growth(const Snapshot &other) const
+  {
+    const std::vector<double> &before = SemiDiscrete::operators(other).JxW;
+    double                     growth = 0;
+    for (std::size_t point = 0; point < before.size(); ++point)
+      growth = std::max(growth, operators.JxW[point] / before[point]);
+    return MPI::max(growth, space.communicator());
+  }
+
+  std::shared_ptr<const Snapshot> SemiDiscrete::View::averaged_with(const Snapshot &other,
+                                                                    const double    share) const
+  {
+    const Operators &others  = SemiDiscrete::operators(other);
+    const auto       average = copy_stiffness(1 - share);
+    average->add(share, others.stiffness);
+    for (unsigned int s = 0; operators.advection && s < space.layout.n_species(); ++s)
+      {
+        SparseMatrix &block = average->block(s, s);
+        block.combine(1, block, share - 0.5, *operators.advection);
+        block.combine(1, block, 0.5 - share, *others.advection);
+      }
+    return std::make_shared<View>(system, instant, average);
+  }
+
+  std::shared_ptr<const Snapshot> SemiDiscrete::View::with_dilution() const
+  {
+    thread_local Points velocities;
+    collectively(space.communicator(), [&] { operators.mesh_velocity(time(), velocities); });
+    const auto sum = copy_stiffness(1);
+    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
+      space.cells.add_mass_rate(sum->block(s, s), operators.positions, velocities);
+    return std::make_shared<View>(system, instant, sum);
+  }
+
+  std::shared_ptr<BlockMatrix> SemiDiscrete::View::copy_stiffness(const double factor) const
+  {
+    auto copy = system.matrices.acquire(space.layout);
+    copy->clear();
+    copy->add(factor, *stiffness);
+    return copy;
+  }
+} // namespace tideline::finite_element

@@ -1,0 +1,58 @@
+#ifndef tideline_discretizations_finite_element_snapshot_h
+#define tideline_discretizations_finite_element_snapshot_h
+
+#include "algebra/mesh_snapshot.h"
+#include "discretizations/finite_element/semi_discrete.h"
+
+namespace tideline::finite_element
+{
+  /** An Instant as integrators see it, with its own S or a modified one. */
+  class SemiDiscrete::View : public MeshSnapshot
+  {
+  public:
+    View(const SemiDiscrete                &system,
+         std::shared_ptr<const Instant>     instant,
+         std::shared_ptr<const BlockMatrix> modified_stiffness = nullptr);
+
+    double time() const override { return instant->time; }
+
+    void apply_mass(Vector &dst, const Vector &src) const override;
+
+    void apply_stiffness(Vector &dst, const Vector &src) const override;
+
+    void add_forcing(Vector &dst, double factor, const Vector &u) const override;
+
+    const Solver &mass_solver() const override { return operators.mass_solver(); }
+
+    std::shared_ptr<const Linearization> linearize(const Vector &u) const override;
+
+    const Vector &weights() const override { return operators.weights; }
+
+    void constrain(Vector &u) const override;
+
+    void restore_mass(Vector &u, const Snapshot &earlier, const Vector &earlier_u) const override;
+
+    std::string locate_maximum(const Vector &v) const override;
+
+    double max_growth(const Snapshot &other) const override;
+
+    std::shared_ptr<const Snapshot> averaged_with(const Snapshot &other,
+                                                  double          share) const override;
+
+    std::shared_ptr<const Snapshot> with_dilution() const override;
+
+    const Operators &operators;
+
+  private:
+    /** A matrix from the pool that holds a multiple of S. */
+    std::shared_ptr<BlockMatrix> copy_stiffness(double factor) const;
+
+    const SemiDiscrete                      &system;
+    const Space                             &space;
+    const std::shared_ptr<const Instant>     instant;
+    const std::shared_ptr<const BlockMatrix> stiffness;
+    const bool                               is_symmetric;
+  };
+} // namespace tideline::finite_element
+
+#endif

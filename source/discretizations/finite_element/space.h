@@ -1,0 +1,72 @@
+#ifndef tideline_discretizations_finite_element_space_h
+#define tideline_discretizations_finite_element_space_h
+
+#include <tideline/motions/motion.h>
+
+#include "algebra/block_matrix.h"
+#include "assembly/assembler.h"
+#include "assembly/fold_detector.h"
+#include "model/model.h"
+
+#include <deque>
+
+namespace tideline::finite_element
+{
+  /** The values of each species on all nodes of a LocalMesh. */
+  using NodalFields = std::vector<std::vector<double>>;
+
+  /** All that does not change in a run: the mesh, and the model laid out on it.
+   */
+  struct Space
+  {
+    /** A boundary condition with the owned or ghost unknowns that it covers. */
+    struct Side
+    {
+      unsigned int              species;
+      const Field              &value;
+      std::vector<unsigned int> unknowns;
+      Connectivity              faces;
+    };
+
+    Space(const Model     &model,
+          const Motion    &motion,
+          const NodalMesh &whole,
+          bool             lumped,
+          MPI_Comm         communicator);
+
+    MPI_Comm communicator() const { return layout.pattern.communicator(); }
+
+    /** Fetches the ghosts of `u`, and fills in periodic nodes. */
+    void spread(const Vector &u, NodalFields &fields) const;
+
+    const Model    &model;
+    const Motion   &motion;
+    const LocalMesh mesh;
+
+    /** Where two Dirichlet conditions meet, the later one in this list wins. */
+    std::vector<Side> dirichlet;
+    std::vector<Side> fluxes;
+
+    const BlockLayout     layout;
+    const Assembler       cells;
+    std::deque<Assembler> flux_faces;
+    const FoldDetector    folds;
+    const Vector          zero;
+
+  private:
+    /** Fills `dirichlet` and `fluxes`, and returns the fixed rows. */
+    std::vector<std::vector<unsigned int>> place_conditions();
+  };
+
+  /** The index of the first value that is not finite, or else `n`. */
+  std::size_t find_not_finite(const double *values, std::size_t n);
+
+  /** Throws an InvalidTime that names the key and the place of such a value. */
+  void require_finite(const double *values,
+                      std::size_t   n,
+                      const Points &places,
+                      double        time,
+                      const Origin &origin);
+} // namespace tideline::finite_element
+
+#endif

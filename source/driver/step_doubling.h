@@ -1,0 +1,36 @@
+#ifndef tideline_driver_step_doubling_h
+#define tideline_driver_step_doubling_h
+
+#include <tideline/integrators/integrator.h>
+
+namespace tideline
+{
+  /**
+   * Gives an error estimate to a one-step method that has none: two half steps
+   * are the result, and one whole step shows their error.
+   */
+  class StepDoubling : public Integrator
+  {
+  public:
+    explicit StepDoubling(Integrator &method);
+
+    Properties properties() const override;
+
+    void initialize(const System &new_system) override;
+
+    void attempt(const State    &from,
+                 double          time,
+                 const Accuracy &accuracy,
+                 State          &to,
+                 Vector         *error) override;
+
+    void
+    interpolate(const State &from, double time, const Accuracy &accuracy, State &result) override;
+
+  private:
+    Integrator &method;
+    State       middle;
+  };
+} // namespace tideline
+
+#endif

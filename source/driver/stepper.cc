@@ -1,0 +1,207 @@
+#include "driver/stepper.h"
+
+#include "algebra/vector_operations.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <limits>
+
+namespace tideline
+{
+  namespace
+  {
+    constexpr double safety     = 0.9;
+    constexpr double max_growth = 5;
+    constexpr double max_shrink = 0.1;
+  } // namespace
+
+  Stepper::Stepper(const System       &system,
+                   Integrator         &method,
+                   const TimeSettings &settings,
+                   const State        &initial)
+    : system(system)
+    , settings(settings)
+    , doubling(method)
+    , integrator(settings.adaptive() && method.properties().estimate_order == 0 ? doubling : method)
+    , properties(integrator.properties())
+    , previous(initial)
+    , current(initial)
+    , trial(initial)
+    , error(initial.u)
+    , step_size(!settings.adaptive()           ? settings.step_size :
+                settings.initial_step_size > 0 ? settings.initial_step_size :
+                                                 1e-3 * settings.span())
+    , horizon(settings.end)
+  {
+    integrator.initialize(system);
+  }
+
+  void Stepper::advance()
+  {
+    if (n_steps > 0)
+      integrator.accept(previous);
+
+    for (double growth = max_growth;; growth = 1)
+      {
+        if (current.time() >= horizon)
+          throw InvalidTime(*obstacle);
+        const double time = next_time();
+        const double tau  = time - current.time();
+        try
+          {
+            const double ratio  = attempt(time);
+            const double factor = std::clamp(
+              safety * std::pow(ratio, -1. / (properties.estimate_order + 1)), max_shrink, growth);
+
+            // What starts from nothing has a relative error at any step size.
+            if (ratio > 1 && !(tau <= min_step_size() / max_shrink &&
+                               current.u.linfty_norm() <= settings.absolute_tolerance))
+              {
+                reject(tau,
+                       factor,
+                       "the error " + trial.snapshot->locate_maximum(error) +
+                         " stays above the tolerance");
+                continue;
+              }
+            step_size =
+              settings.adaptive() ? factor * tau : std::min(2 * step_size, settings.step_size);
+            break;
+          }
+        catch (const StepFailure &failure)
+          {
+            reject(tau, settings.adaptive() ? 0.25 : 0.5, failure.what());
+          }
+        catch (const InvalidTime &invalid)
+          {
+            ++n_rejected;
+            stop_before(invalid);
+          }
+      }
+
+    for (State *older : {&previous, &current})
+      {
+        State &newer = older == &previous ? current : trial;
+        older->snapshot.swap(newer.snapshot);
+        older->u.swap(newer.u);
+      }
+    ++n_steps;
+    if (current.time() >= settings.start + (n_grid_steps + 1) * settings.step_size)
+      ++n_grid_steps;
+  }
+
+  const State &Stepper::state_at(const double time)
+  {
+    if (current.time() - time <= 1e-12 * last_step_size())
+      return current;
+    integrator.interpolate(previous, time, inner_accuracy(last_step_size()), trial);
+    if (properties.conservative)
+      trial.snapshot->restore_mass(trial.u, *previous.snapshot, previous.u);
+    return trial;
+  }
+
+  double Stepper::next_time() const
+  {
+    const double now = current.time();
+    if (!settings.adaptive())
+      {
+        // Multiplying keeps rounding errors from adding up to a sliver of a
+        // step.
+        double target = settings.start + (n_grid_steps + 1) * settings.step_size;
+        if (target > horizon - 1e-6 * settings.step_size)
+          target = horizon;
+        return target - now < 1.01 * step_size ? target : now + step_size;
+      }
+
+    const double longest =
+      settings.maximum_step_size > 0 ? settings.maximum_step_size : settings.span() / 10;
+    const double tau       = std::max(std::min(step_size, longest), min_step_size());
+    const double remaining = horizon - now;
+    return remaining <= 1.001 * tau ? horizon : now + std::min(tau, remaining / 2);
+  }
+
+  Accuracy Stepper::allowed_error(const double tau) const
+  {
+    // An estimate of lower order than the method has room to spare. The true
+    // errors of the steps add up, so they must share the tolerance. The floor
+    // lets a step cross a jump in the data.
+    double share = 1;
+    if (properties.estimate_order >= properties.order)
+      share = std::max(tau / settings.span(), std::pow(settings.tolerance, 1. / properties.order));
+    return {std::max(share * settings.tolerance, 1e-14), settings.absolute_tolerance};
+  }
+
+  Accuracy Stepper::inner_accuracy(const double tau) const
+  {
+    double relative = 1e-12;
+    if (settings.solver_tolerance > 0)
+      relative = settings.solver_tolerance;
+    else if (settings.adaptive())
+      relative = std::min(settings.tolerance * std::max(tau / settings.span(), 0.01),
+                          0.1 * allowed_error(tau).relative);
+    return {std::max(relative, 1e-14), 0.01 * settings.absolute_tolerance};
+  }
+
+  double Stepper::attempt(const double time)
+  {
+    const double tau = time - current.time();
+    trial.snapshot.reset();
+    integrator.attempt(
+      current, time, inner_accuracy(tau), trial, settings.adaptive() ? &error : nullptr);
+    if (!std::isfinite(dot(trial.u, trial.u)))
+      throw StepFailure("the solution is not finite");
+    if (properties.conservative)
+      trial.snapshot->restore_mass(trial.u, *current.snapshot, current.u);
+    if (!settings.adaptive())
+      return 0;
+    return ErrorNorm(*trial.snapshot, trial.u, system.properties().n_species, allowed_error(tau))(
+      error);
+  }
+
+  void Stepper::reject(const double tau, const double factor, const std::string &cause)
+  {
+    ++n_rejected;
+    step_size = factor * tau;
+    if (step_size >= min_step_size())
+      return;
+    if (obstacle)
+      throw InvalidTime(*obstacle);
+    throw RunError(fmt::format("at t = {:.6g} {}, even with a step of {:.3g}. The largest value is "
+                               "{:.3g}, {}; check the equation for blow-up, or {}",
+                               current.time(),
+                               cause,
+                               tau,
+                               current.u.linfty_norm(),
+                               current.snapshot->locate_maximum(current.u),
+                               settings.adaptive() ?
+                                 "try the integrator radau and a looser tolerance" :
+                                 "try a shorter or an adaptive step"));
+  }
+
+  void Stepper::stop_before(InvalidTime invalid)
+  {
+    double valid = current.time();
+    for (unsigned int i = 0; i < 24; ++i)
+      try
+        {
+          valid = system.at((valid + invalid.time) / 2)->time();
+        }
+      catch (const InvalidTime &earlier)
+        {
+          invalid = earlier;
+        }
+
+    // The equation grows ever stiffer as a cell flattens, so keep a distance.
+    horizon =
+      settings.adaptive() ? invalid.time - 1e-3 * (invalid.time - settings.start) : current.time();
+    obstacle = invalid;
+  }
+
+  double Stepper::min_step_size() const
+  {
+    const double rounding = 64 * std::numeric_limits<double>::epsilon() * std::abs(current.time());
+    return std::max(rounding,
+                    settings.adaptive() ? 1e-30 * settings.span() :
+                                          1e-3 * std::min(settings.step_size, settings.span()));
+  }
+} // namespace tideline

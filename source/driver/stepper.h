@@ -1,0 +1,82 @@
+#ifndef tideline_driver_stepper_h
+#define tideline_driver_stepper_h
+
+#include <tideline/base/errors.h>
+#include <tideline/integrators/integrator.h>
+
+#include "driver/step_doubling.h"
+#include "driver/time_settings.h"
+
+#include <optional>
+
+namespace tideline
+{
+  /** The time loop of every integrator: it chooses, judges and retries steps.
+   */
+  class Stepper
+  {
+  public:
+    Stepper(const System       &system,
+            Integrator         &method,
+            const TimeSettings &settings,
+            const State        &initial);
+
+    bool done() const { return current.time() >= settings.end; }
+
+    /** Takes one step. If it throws a RunError, state() is still the last good
+     * one. */
+    void advance();
+
+    const State &state() const { return current; }
+
+    /** The solution at a time within the last step. */
+    const State &state_at(double time);
+
+    double last_step_size() const { return n_steps == 0 ? 0 : current.time() - previous.time(); }
+
+    unsigned int n_steps    = 0;
+    unsigned int n_rejected = 0;
+
+  private:
+    double next_time() const;
+
+    /** The error that a step of this size may make. */
+    Accuracy allowed_error(double tau) const;
+
+    Accuracy inner_accuracy(double tau) const;
+
+    /** Returns the trial's error over the allowed one; zero with a fixed step.
+     */
+    double attempt(double time);
+
+    /** Shrinks the next step, or gives up. */
+    void reject(double tau, double factor, const std::string &cause);
+
+    /** Finds when the problem first makes no sense, and stops short of it. */
+    void stop_before(InvalidTime invalid);
+
+    double min_step_size() const;
+
+    const System                &system;
+    const TimeSettings           settings;
+    StepDoubling                 doubling;
+    Integrator                  &integrator;
+    const Integrator::Properties properties;
+
+    State  previous;
+    State  current;
+    State  trial;
+    Vector error;
+
+    double step_size;
+
+    /** With a fixed step: how many points of the time grid lie behind. */
+    unsigned int n_grid_steps = 0;
+
+    /** The end time, or just before `obstacle`. */
+    double                     horizon;
+    std::optional<InvalidTime> obstacle;
+  };
+} // namespace tideline
+
+#endif

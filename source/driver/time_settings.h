@@ -1,0 +1,28 @@
+#ifndef tideline_driver_time_settings_h
+#define tideline_driver_time_settings_h
+
+#include <tideline/parameters/section.h>
+
+namespace tideline
+{
+  /** The keys of the sections Time and Solver, which describe them. */
+  struct TimeSettings
+  {
+    static TimeSettings read(const Section &root);
+
+    bool adaptive() const { return step_size == 0; }
+
+    double span() const { return end - start; }
+
+    double start              = 0;
+    double end                = 1;
+    double step_size          = 0;
+    double tolerance          = 1e-5;
+    double absolute_tolerance = 1e-12;
+    double initial_step_size  = 0;
+    double maximum_step_size  = 0;
+    double solver_tolerance   = 0;
+  };
+} // namespace tideline
+
+#endif

@@ -1,0 +1,81 @@
+#include "formula/compose.h"
+
+#include "formula/tape.h"
+
+#include <algorithm>
+
+namespace tideline
+{
+  Formula compose(const std::string &text, const NamedFormulas &parts)
+  {
+    TapeBuilder builder;
+    return Formula(builder.extract(builder.add(text, to_postfix(text), [&](const Token &token) {
+      const auto part = parts.find(token.text);
+      return part != parts.end() ? builder.add(part->second) : builder.variable(token.text);
+    })));
+  }
+
+  Formula substitute(const Formula &formula, const NamedFormulas &replacements)
+  {
+    TapeBuilder                        builder;
+    std::map<std::string, Tape::Index> nodes;
+    for (const auto &[name, replacement] : replacements)
+      nodes[name] = builder.add(replacement);
+    return Formula(builder.extract(builder.add(formula, nodes)));
+  }
+
+  Formula variable(const std::string &name)
+  {
+    TapeBuilder builder;
+    return Formula(builder.extract(builder.variable(name)));
+  }
+
+  Formula operator+(const Formula &a, const Formula &b)
+  {
+    return compose("a + b", {{"a", a}, {"b", b}});
+  }
+
+  Formula operator-(const Formula &a, const Formula &b)
+  {
+    return compose("a - b", {{"a", a}, {"b", b}});
+  }
+
+  Formula operator*(const Formula &a, const Formula &b)
+  {
+    return compose("a * b", {{"a", a}, {"b", b}});
+  }
+
+  Formula operator/(const Formula &a, const Formula &b)
+  {
+    return compose("a / b", {{"a", a}, {"b", b}});
+  }
+
+  bool is_zero(const Formula &formula)
+  {
+    return formula.constant() == 0.;
+  }
+
+  bool depends_on_any(const Formula &formula, const std::vector<std::string> &variables)
+  {
+    return std::any_of(variables.begin(), variables.end(), [&](const std::string &name) {
+      return formula.depends_on(name);
+    });
+  }
+
+  void
+  evaluate_each(const std::vector<Formula> &formulas, const Arguments &arguments, Points &results)
+  {
+    for (unsigned int axis = 0; axis < formulas.size(); ++axis)
+      formulas[axis].evaluate(arguments, results.size(), results[axis]);
+  }
+
+  std::string current_name(const unsigned int axis)
+  {
+    return {"xyz"[axis]};
+  }
+
+  std::string reference_name(const unsigned int axis)
+  {
+    return {"XYZ"[axis]};
+  }
+} // namespace tideline

@@ -1,0 +1,45 @@
+#ifndef tideline_formula_compose_h
+#define tideline_formula_compose_h
+
+#include <tideline/formula/formula.h>
+
+#include <map>
+#include <string>
+
+/** Builds formulas from formulas. */
+namespace tideline
+{
+  using NamedFormulas = std::map<std::string, Formula>;
+
+  /** Parses `text`, in which the named parts appear. Other names are variables.
+   */
+  Formula compose(const std::string &text, const NamedFormulas &parts = {});
+
+  /** Replaces variables by formulas. */
+  Formula substitute(const Formula &formula, const NamedFormulas &replacements);
+
+  /** A variable, whose name need not be one that users can type. */
+  Formula variable(const std::string &name);
+
+  Formula operator+(const Formula &a, const Formula &b);
+  Formula operator-(const Formula &a, const Formula &b);
+  Formula operator*(const Formula &a, const Formula &b);
+  Formula operator/(const Formula &a, const Formula &b);
+
+  bool is_zero(const Formula &formula);
+
+  bool depends_on_any(const Formula &formula, const std::vector<std::string> &variables);
+
+  /** The formulas' values at `results.size()` points, one formula for each
+   * axis. */
+  void
+  evaluate_each(const std::vector<Formula> &formulas, const Arguments &arguments, Points &results);
+
+  /** x, y or z. */
+  std::string current_name(unsigned int axis);
+
+  /** X, Y or Z. */
+  std::string reference_name(unsigned int axis);
+} // namespace tideline
+
+#endif

@@ -1,0 +1,100 @@
+#ifndef tideline_formula_tape_h
+#define tideline_formula_tape_h
+
+#include <tideline/formula/formula.h>
+
+#include "formula/operations.h"
+#include "formula/syntax.h"
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+namespace tideline
+{
+  /**
+   * A formula as a list of nodes, each computed from earlier ones; the last is
+   * the result. A list needs no recursion, however deep the formula is, and
+   * holds a repeated part once.
+   */
+  class Tape
+  {
+  public:
+    using Index = unsigned int;
+
+    /** An operation; or else a variable; or else a number. */
+    struct Node
+    {
+      const Operation     *operation = nullptr;
+      std::array<Index, 3> operands  = {};
+      std::string          variable  = {};
+      double               number    = 0;
+
+      unsigned int n_operands() const { return operation != nullptr ? operation->n_operands : 0; }
+
+      bool is_number() const { return operation == nullptr && variable.empty(); }
+    };
+
+    /** Whether the result is a constant plus multiples of these variables. */
+    bool is_affine_in(const std::vector<std::string> &variables) const;
+
+    std::vector<Node> nodes;
+  };
+
+  /** Writes a Tape, folding constants and merging equal nodes as it goes. */
+  class TapeBuilder
+  {
+  public:
+    using Index = Tape::Index;
+
+    /** Gives the node that a name stands for, or throws. */
+    using Resolver = std::function<Index(const Token &)>;
+
+    Index number(double value);
+
+    Index variable(const std::string &name);
+
+    /** Adds a formula. Errors quote `text`, which `tokens` were read from. */
+    Index add(const std::string &text, const std::vector<Token> &tokens, const Resolver &resolve);
+
+    /** Adds a formula, in which the given variables stand for nodes. */
+    Index add(const Formula &formula, const std::map<std::string, Index> &replacements = {});
+
+    /** Adds the derivative of a formula on another tape. */
+    Index add_derivative(const Tape &formula, const std::string &name);
+
+    /** The tape of the nodes that `result` needs. */
+    std::shared_ptr<const Tape> extract(Index result) const;
+
+  private:
+    Index insert(const Tape::Node &node);
+
+    Index apply(const Operation &operation, const std::array<Index, 3> &operands);
+
+    std::optional<Index> simplify(const Operation &operation, const std::array<Index, 3> &operands);
+
+    Index call(const std::string &text, const Token &token, const std::vector<Index> &operands);
+
+    using Key = std::tuple<const Operation *, std::array<Index, 3>, std::string, std::uint64_t>;
+
+    std::vector<Tape::Node> nodes;
+    std::map<Key, Index>    known;
+
+    /** Each rand() is a stream of its own. */
+    unsigned int n_random_streams = 0;
+  };
+
+  /** The variable that tells rand() which node it is asked for. */
+  inline const std::string random_variable = "rand()";
+
+  /** The value of `pi` and the like; nothing for any other name. */
+  std::optional<double> find_constant(const std::string &name);
+} // namespace tideline
+
+#endif

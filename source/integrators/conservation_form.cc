@@ -1,0 +1,47 @@
+#include "integrators/conservation_form.h"
+
+#include "algebra/vector_operations.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tideline
+{
+  void slope(Vector &f, const Snapshot &snapshot, const Vector &u)
+  {
+    snapshot.apply_stiffness(f, u);
+    combine(f, {{-1, f}});
+    snapshot.add_forcing(f, 1, u);
+  }
+
+  void recover(Vector &u, const Snapshot &snapshot, const Vector &y, const double reduction)
+  {
+    const Scratch residual(u);
+    const Scratch correction(u);
+    snapshot.constrain(u);
+    snapshot.apply_mass(residual, u);
+    combine(residual, {{1, y}, {-1, residual}});
+    snapshot.mass_solver().solve(correction, residual, reduction);
+    combine(u, {{1, u}, {1, correction}});
+  }
+
+  double mass_reduction(const Accuracy &accuracy)
+  {
+    return std::clamp(0.1 * accuracy.relative, 1e-15, 1e-3);
+  }
+
+  Accuracy joint_accuracy(const Accuracy    &accuracy,
+                          const Snapshot    &snapshot,
+                          const Vector      &u,
+                          const unsigned int n_species)
+  {
+    const std::vector<double> sizes   = ErrorNorm(snapshot, u, n_species, accuracy).sizes();
+    const double              largest = *std::max_element(sizes.begin(), sizes.end());
+    double                    share   = 1;
+    for (const double size : sizes)
+      if (size > 0)
+        share = std::min(share, (size + accuracy.absolute / accuracy.relative) / largest);
+    return {accuracy.relative * share,
+            accuracy.absolute * std::sqrt(snapshot.weights().l1_norm() / n_species)};
+  }
+} // namespace tideline

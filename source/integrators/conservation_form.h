@@ -1,0 +1,31 @@
+#ifndef tideline_integrators_conservation_form_h
+#define tideline_integrators_conservation_form_h
+
+#include <tideline/algebra/system.h>
+
+/** The equation as y' = f(t, y), with y = M u and f = F(u) - S u. */
+namespace tideline
+{
+  /** Sets f = F(u) - S u. */
+  void slope(Vector &f, const Snapshot &snapshot, const Vector &u);
+
+  /**
+   * Solves M u = y, with the prescribed entries of `u`. On entry `u` is a
+   * guess, whose error shrinks by the factor `reduction`.
+   */
+  void recover(Vector &u, const Snapshot &snapshot, const Vector &y, double reduction);
+
+  /** How well to solve with M inside a step of this accuracy. */
+  double mass_reduction(const Accuracy &accuracy);
+
+  /**
+   * Turns an accuracy for each species into one for the L2 norm of all
+   * together, tight enough for the smallest species of `u`.
+   */
+  Accuracy joint_accuracy(const Accuracy &accuracy,
+                          const Snapshot &snapshot,
+                          const Vector   &u,
+                          unsigned int    n_species);
+} // namespace tideline
+
+#endif

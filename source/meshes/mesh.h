@@ -1,0 +1,86 @@
+#ifndef tideline_meshes_mesh_h
+#define tideline_meshes_mesh_h
+
+#include <tideline/base/errors.h>
+
+#include <deal.II/base/tensor.h>
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace tideline
+{
+  /** A point in any dimension. Axes that do not exist are zero. */
+  using Place = dealii::Tensor<1, 3>;
+
+  Place to_place(const std::vector<double> &coordinates);
+
+  enum class CellShape
+  {
+    simplex,
+    hypercube
+  };
+
+  /** Indices of vertices. In a cell they are in deal.II's order. */
+  using Corners = std::vector<unsigned int>;
+
+  /** A mesh before refinement. Its cells may have either orientation. */
+  struct CoarseMesh
+  {
+    CellShape            shape = CellShape::simplex;
+    std::vector<Place>   vertices;
+    std::vector<Corners> cells;
+
+    /** The ids of the boundaries that hold a face, given its sorted corners. */
+    std::function<std::vector<int>(const Corners &)> boundary_ids;
+
+    std::map<int, std::string> boundary_names;
+
+    /** Axes along which the two ends of the mesh are one. */
+    std::vector<unsigned int> periodic_axes;
+
+    /**
+     * Maps the straight-sided mesh onto a curved domain. Refinement and nodes
+     * of any degree are made on the straight mesh and then mapped, which curves
+     * the inner cells too, as high orders need.
+     */
+    std::function<Place(const Place &)> curve;
+
+    /** How far the middle of a curved edge lies off its chord; ends in order.
+     */
+    std::map<std::pair<unsigned int, unsigned int>, Place> bulges;
+
+    /** Where a fault in the cells is to be reported. */
+    Origin origin;
+  };
+
+  /** The family of plugins that Mesh/Type chooses from. */
+  class Mesh
+  {
+  public:
+    struct Context
+    {
+      unsigned int dimension;
+      unsigned int space_dimension;
+      CellShape    shape;
+
+      /** The key Mesh/Type. */
+      Origin origin;
+
+      /** Throws unless the space has so many dimensions more than the mesh. */
+      void require_codimension(unsigned int codimension) const;
+    };
+
+    virtual ~Mesh() = default;
+
+    /** Throws an InputError if the parameters or the file make no mesh. */
+    virtual CoarseMesh create() const = 0;
+  };
+
+  /** Refuses a mesh before it is built, if it would not fit into memory. */
+  void check_memory(double n_cells, double bytes_per_cell, const Origin &origin);
+} // namespace tideline
+
+#endif

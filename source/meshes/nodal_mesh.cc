@@ -1,0 +1,124 @@
+#include "meshes/nodal_mesh.h"
+
+#include "meshes/refinement.h"
+#include "meshes/validation.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace tideline
+{
+  namespace
+  {
+    /** How far the curved edges of `shape` push a point of a cell. */
+    Place bulge_at(const CoarseMesh &shape, const Corners &cell, const std::vector<double> &weights)
+    {
+      Place sum;
+      for (std::size_t i = 0; i < cell.size(); ++i)
+        for (std::size_t j = 0; j < cell.size(); ++j)
+          if (const auto edge = shape.bulges.find({cell[i], cell[j]});
+              edge != shape.bulges.end() && weights[i] * weights[j] > 1e-14)
+            sum += 4 * weights[i] * weights[j] /
+                   (shape.shape == CellShape::simplex ? 1 : weights[i] + weights[j]) * edge->second;
+      return sum;
+    }
+
+    void set_place(Points &points, const std::size_t i, const Place &place)
+    {
+      for (unsigned int axis = 0; axis < points.dimension(); ++axis)
+        points[axis][i] = place[axis];
+    }
+
+    /** Gives each node on the upper side the master of its twin on the lower.
+     */
+    void join_sides(NodalMesh &mesh, const unsigned int axis)
+    {
+      // Sorting both sides alike pairs them. Rounding must not change the
+      // order.
+      const auto side = [&](const int id) {
+        Boundary              &boundary = *std::find_if(mesh.boundaries.begin(),
+                                           mesh.boundaries.end(),
+                                           [&](const Boundary &b) { return b.id == id; });
+        std::set<unsigned int> on_side;
+        for (const unsigned int patch : std::exchange(boundary.patches, {}))
+          for (const unsigned int node : std::exchange(mesh.patches[patch].nodes, {}))
+            on_side.insert(node);
+        std::vector<unsigned int> nodes(on_side.begin(), on_side.end());
+        const Place diagonal = mesh.coarse.vertices.back() - mesh.coarse.vertices.front();
+        std::sort(nodes.begin(), nodes.end(), [&](const unsigned int a, const unsigned int b) {
+          for (unsigned int d = 0; d < mesh.element.dimension; ++d)
+            if (std::abs(mesh.nodes[d][a] - mesh.nodes[d][b]) > 1e-9 * diagonal[d])
+              return mesh.nodes[d][a] < mesh.nodes[d][b];
+          return false;
+        });
+        return nodes;
+      };
+      const std::vector<unsigned int> lower = side(2 * static_cast<int>(axis));
+      const std::vector<unsigned int> upper = side(2 * static_cast<int>(axis) + 1);
+      for (std::size_t i = 0; i < upper.size(); ++i)
+        mesh.masters[upper[i]] = lower[i];
+    }
+  } // namespace
+
+  Place place_of(const Points &points, const std::size_t i)
+  {
+    Place place;
+    for (unsigned int axis = 0; axis < points.dimension(); ++axis)
+      place[axis] = points[axis][i];
+    return place;
+  }
+
+  NodalMesh make_nodal_mesh(CoarseMesh         coarse,
+                            const Element     &element,
+                            const unsigned int space_dimension,
+                            const unsigned int n_refinements)
+  {
+    NodalMesh mesh{element};
+    mesh.coarse = std::move(coarse);
+    validate_and_orient(mesh.coarse, element.dimension, space_dimension);
+    const std::vector<Place> straight = refine(mesh, space_dimension, n_refinements);
+
+    const Element linear(element.dimension, element.shape, 1);
+    mesh.nodes = Points(space_dimension, straight.size());
+    for (std::size_t node = 0; node < straight.size(); ++node)
+      {
+        auto &[index, unit]     = mesh.origins[node];
+        const Corners     &cell = mesh.coarse.cells[index];
+        std::vector<Place> corners;
+        for (const unsigned int vertex : cell)
+          corners.push_back(mesh.coarse.vertices[vertex]);
+        unit = linear.pull_back(corners, straight[node]);
+
+        Place place = mesh.coarse.curve ? mesh.coarse.curve(straight[node]) : straight[node];
+        if (!mesh.coarse.bulges.empty())
+          place += bulge_at(mesh.coarse, cell, linear.shapes(unit).values);
+        set_place(mesh.nodes, node, place);
+      }
+
+    mesh.masters.resize(straight.size());
+    std::iota(mesh.masters.begin(), mesh.masters.end(), 0);
+    for (const unsigned int axis : mesh.coarse.periodic_axes)
+      join_sides(mesh, axis);
+    for (unsigned int &master : mesh.masters)
+      while (master != mesh.masters[master])
+        master = mesh.masters[master];
+    return mesh;
+  }
+
+  Points NodalMesh::displacements_to(const CoarseMesh &other) const
+  {
+    const Element linear(element.dimension, element.shape, 1);
+    Points        result(nodes.dimension(), nodes.size());
+    for (std::size_t node = 0; node < nodes.size(); ++node)
+      {
+        const Corners            &cell    = coarse.cells[origins[node].first];
+        const std::vector<double> weights = linear.shapes(origins[node].second).values;
+        Place shift = bulge_at(other, cell, weights) - bulge_at(coarse, cell, weights);
+        for (std::size_t i = 0; i < cell.size(); ++i)
+          shift += weights[i] * (other.vertices[cell[i]] - coarse.vertices[cell[i]]);
+        set_place(result, node, shift);
+      }
+    return result;
+  }
+} // namespace tideline

@@ -1,0 +1,70 @@
+#ifndef tideline_meshes_nodal_mesh_h
+#define tideline_meshes_nodal_mesh_h
+
+#include <tideline/base/points.h>
+
+#include "meshes/element.h"
+
+#include <set>
+
+namespace tideline
+{
+  /** A boundary as users name it. Two of them may share faces. */
+  struct Boundary
+  {
+    int         id;
+    std::string name;
+
+    /** Empty if it lies inside the mesh or is periodic. */
+    std::set<unsigned int> patches;
+  };
+
+  /** The nodes of elements that are all alike, one element after the other. */
+  struct Connectivity
+  {
+    unsigned int              nodes_each = 1;
+    std::vector<unsigned int> nodes;
+
+    std::size_t size() const { return nodes.size() / nodes_each; }
+
+    const unsigned int *operator[](const std::size_t i) const { return &nodes[i * nodes_each]; }
+
+    void append(const unsigned int *first) { nodes.insert(nodes.end(), first, first + nodes_each); }
+  };
+
+  /**
+   * The refined mesh with the nodes of an element, as flat tables. Nothing
+   * after it needs the dimension as a template argument, or iterators over
+   * cells.
+   */
+  struct NodalMesh
+  {
+    Element      element;
+    Points       nodes = {};
+    Connectivity cells = {};
+
+    /** Faces that belong to the same boundaries form a patch. */
+    std::vector<Connectivity> patches    = {};
+    std::vector<Boundary>     boundaries = {};
+
+    /** The node whose value each node shares: itself, unless it is periodic. */
+    std::vector<unsigned int> masters = {};
+
+    /** The mesh that was refined, and where in it each node lies. */
+    CoarseMesh                                  coarse  = {};
+    std::vector<std::pair<unsigned int, Place>> origins = {};
+
+    /** How far the nodes move if the coarse mesh takes another shape. */
+    Points displacements_to(const CoarseMesh &other) const;
+  };
+
+  /** Refines a mesh and places the nodes. Throws an InputError at bad cells. */
+  NodalMesh make_nodal_mesh(CoarseMesh     coarse,
+                            const Element &element,
+                            unsigned int   space_dimension,
+                            unsigned int   n_refinements);
+
+  Place place_of(const Points &points, std::size_t i);
+} // namespace tideline
+
+#endif

@@ -1,0 +1,106 @@
+#include "meshes/validation.h"
+
+#include "meshes/element.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+namespace tideline
+{
+  namespace
+  {
+    InputError fault_at(const CoarseMesh  &mesh,
+                        const unsigned int vertex,
+                        const unsigned int space_dimension,
+                        const std::string &what,
+                        const std::string &fault)
+    {
+      const Place                &place       = mesh.vertices[vertex];
+      const std::array<double, 3> coordinates = {place[0], place[1], place[2]};
+      return {
+        mesh.origin,
+        fmt::format("the {} at ({:.4g}) {}",
+                    what,
+                    fmt::join(coordinates.begin(), coordinates.begin() + space_dimension, ", "),
+                    fault)};
+    }
+
+    /** The volume that the cell's tangents span, over the product of their
+     * lengths. */
+    double squareness(const CoarseMesh  &mesh,
+                      const Corners     &cell,
+                      const Shapes      &shapes,
+                      const unsigned int dimension,
+                      const bool         is_flat)
+    {
+      dealii::Tensor<2, 3> tangents;
+      for (std::size_t i = 0; i < cell.size(); ++i)
+        tangents +=
+          outer_product(shapes.gradients[i], mesh.vertices[cell[i]] - mesh.vertices[cell[0]]);
+      for (unsigned int d = 0; d < dimension; ++d)
+        tangents[d] /= tangents[d].norm();
+      if (!is_flat)
+        return (dimension == 1 ? tangents[0] : cross_product_3d(tangents[0], tangents[1])).norm();
+      for (unsigned int d = dimension; d < 3; ++d)
+        tangents[d][d] = 1;
+      return determinant(tangents);
+    }
+
+    void
+    check_faces(const CoarseMesh &mesh, const Element &element, const unsigned int space_dimension)
+    {
+      const auto                               face_corners = element.face_nodes();
+      std::vector<std::array<unsigned int, 4>> faces;
+      for (const Corners &cell : mesh.cells)
+        for (const Corners &corners : face_corners)
+          {
+            auto &face = faces.emplace_back();
+            std::transform(corners.begin(), corners.end(), face.begin(), [&](const unsigned int i) {
+              return cell[i];
+            });
+            std::sort(face.begin(), face.end());
+          }
+      std::sort(faces.begin(), faces.end());
+      for (std::size_t i = 2; i < faces.size(); ++i)
+        if (faces[i] == faces[i - 2])
+          throw fault_at(mesh,
+                         faces[i].back(),
+                         space_dimension,
+                         "face",
+                         "belongs to more than two cells; remove the branch or the overlap");
+    }
+  } // namespace
+
+  void validate_and_orient(CoarseMesh        &mesh,
+                           const unsigned int dimension,
+                           const unsigned int space_dimension)
+  {
+    const Element       element(dimension, mesh.shape, 1);
+    const bool          is_flat = dimension == space_dimension;
+    std::vector<Shapes> at_corners;
+    for (unsigned int i = 0; i < (element.is_linear_simplex() ? 1 : element.n_nodes()); ++i)
+      at_corners.push_back(element.shapes(element.unit_points[i]));
+    const Shapes at_center = element.tabulate(1).shapes[0];
+
+    for (Corners &cell : mesh.cells)
+      {
+        if (squareness(mesh, cell, at_center, dimension, is_flat) < 0)
+          for (std::size_t i = 0; i < (element.is_linear_simplex() ? 1 : cell.size()); i += 2)
+            std::swap(cell[i], cell[i + 1]);
+
+        // A hypercube may have a straight angle, but no reflex one.
+        if (!(squareness(mesh, cell, at_center, dimension, is_flat) > 1e-12) ||
+            std::any_of(at_corners.begin(), at_corners.end(), [&](const Shapes &shapes) {
+              return !(squareness(mesh, cell, shapes, dimension, is_flat) > -1e-6);
+            }))
+          throw fault_at(mesh,
+                         cell[0],
+                         space_dimension,
+                         "cell",
+                         "is flat or twisted; move its corners, or mesh again");
+      }
+    check_faces(mesh, element, space_dimension);
+  }
+} // namespace tideline

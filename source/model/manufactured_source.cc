@@ -1,0 +1,113 @@
+#include "model/manufactured_source.h"
+
+#include "formula/compose.h"
+
+namespace tideline
+{
+  namespace
+  {
+    /** Derivatives in space and time of formulas that use X as well as x. */
+    class Calculus
+    {
+    public:
+      Calculus(const unsigned int n_axes, const std::vector<Formula> &motion, Origin origin)
+        : n_axes(n_axes)
+        , origin(std::move(origin))
+      {
+        if (motion.empty())
+          return;
+
+        // Cofactors invert dx/dX, filled up to 3 x 3 with the identity.
+        const auto entry = [&](const unsigned int i, const unsigned int k) {
+          return i % 3 < n_axes ? motion[i % 3].derivative(reference_name(k % 3)) :
+                                  Formula(i % 3 == k % 3 ? 1 : 0);
+        };
+        const auto cofactor = [&](const unsigned int i, const unsigned int k) {
+          return entry(i + 1, k + 1) * entry(i + 2, k + 2) -
+                 entry(i + 1, k + 2) * entry(i + 2, k + 1);
+        };
+        const Formula determinant = entry(0, 0) * cofactor(0, 0) + entry(0, 1) * cofactor(0, 1) +
+                                    entry(0, 2) * cofactor(0, 2);
+        for (unsigned int i = 0; i < n_axes; ++i)
+          {
+            velocity.push_back(motion[i].derivative("t"));
+            for (unsigned int k = 0; k < n_axes; ++k)
+              inverse.push_back(cofactor(i, k) / determinant);
+          }
+      }
+
+      /** By x_i, at a fixed time. */
+      Formula by_space(const Formula &g, const unsigned int i) const
+      {
+        return g.derivative(current_name(i)) + through_reference(g, i);
+      }
+
+      /** By time, at a fixed x. */
+      Formula by_time(const Formula &g) const
+      {
+        Formula result = g.derivative("t");
+        for (unsigned int i = 0; i < velocity.size(); ++i)
+          result = result - velocity[i] * through_reference(g, i);
+        return result;
+      }
+
+      std::vector<Formula> velocity;
+
+    private:
+      Formula through_reference(const Formula &g, const unsigned int i) const
+      {
+        Formula sum;
+        for (unsigned int k = 0; k < n_axes; ++k)
+          if (g.depends_on(reference_name(k)))
+            {
+              if (inverse.empty())
+                throw InputError(origin,
+                                 "cannot differentiate a formula of X, Y or Z under a motion "
+                                 "that is no formula; write it in x, y and z");
+              sum = sum + inverse[i * n_axes + k] * g.derivative(reference_name(k));
+            }
+        return sum;
+      }
+
+      const unsigned int   n_axes;
+      const Origin         origin;
+      std::vector<Formula> inverse; // dX_k/dx_i, row i
+    };
+  } // namespace
+
+  std::string mesh_velocity_name(const unsigned int axis)
+  {
+    return "d" + current_name(axis) + "/dt";
+  }
+
+  Formula
+  manufacture_source(const Model &model, const Species &species, const std::vector<Formula> &motion)
+  {
+    const unsigned int n = model.space_dimension;
+    const Calculus     calculus(n, motion, model.manufacture_origin);
+
+    NamedFormulas exact;
+    for (const Species &one : model.species)
+      exact[one.name] = one.exact_solution->formula;
+    const Formula &u = exact[species.name];
+
+    std::vector<Formula> velocity =
+      model.material_velocity.empty() ? calculus.velocity : model.material_velocity;
+    while (velocity.size() < n)
+      velocity.push_back(variable(mesh_velocity_name(velocity.size())));
+
+    Formula source = calculus.by_time(u) - substitute(species.reaction.formula, exact);
+    for (unsigned int i = 0; i < n; ++i)
+      {
+        Formula flux = u * velocity[i];
+        for (unsigned int j = 0; j < n; ++j)
+          if (species.diffusion.size() > 1 || i == j)
+            flux =
+              flux -
+              substitute(species.diffusion[species.diffusion.size() > 1 ? i * n + j : 0], exact) *
+                calculus.by_space(u, j);
+        source = source + calculus.by_space(flux, i);
+      }
+    return source;
+  }
+} // namespace tideline

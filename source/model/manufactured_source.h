@@ -1,0 +1,24 @@
+#ifndef tideline_model_manufactured_source_h
+#define tideline_model_manufactured_source_h
+
+#include "model/model.h"
+
+namespace tideline
+{
+  /** The variable for one axis of the mesh's velocity. */
+  std::string mesh_velocity_name(unsigned int axis);
+
+  /**
+   * The source that makes the exact solution of one species exact, derived
+   * symbolically. `motion` gives the positions as formulas.
+   *
+   * If `motion` is empty and the material follows the mesh, the result uses the
+   * variables of mesh_velocity_name(), and lacks the dilution u div w: only the
+   * mesh can supply that.
+   */
+  Formula manufacture_source(const Model                &model,
+                             const Species              &species,
+                             const std::vector<Formula> &motion);
+} // namespace tideline
+
+#endif

@@ -1,0 +1,73 @@
+#ifndef tideline_model_model_h
+#define tideline_model_model_h
+
+#include <tideline/algebra/system.h>
+#include <tideline/parameters/section.h>
+
+#include "meshes/boundary_list.h"
+
+#include <optional>
+
+namespace tideline
+{
+  class Parameters;
+
+  /** A formula, and the key to blame if its value makes no sense. */
+  struct Field
+  {
+    Formula formula;
+    Origin  origin;
+  };
+
+  struct Condition
+  {
+    BoundaryList boundaries;
+    Field        value;
+  };
+
+  struct Species
+  {
+    std::string name;
+
+    /** One formula, or a tensor row by row. */
+    std::vector<Formula> diffusion;
+    Origin               diffusion_origin;
+
+    Field                  reaction;
+    Field                  initial_value;
+    std::vector<Condition> dirichlet;
+    std::vector<Condition> flux;
+    std::optional<Field>   exact_solution;
+  };
+
+  /**
+   * The equations du/dt + div(u a) - div(D grad u) = f for each species, with
+   * their boundary conditions. It knows no mesh.
+   */
+  struct Model
+  {
+    /** Reads the keys that other keys depend on first, and sets the scope. */
+    explicit Model(Parameters &parameters);
+
+    /** Whether the species' diffusion depends on any species. */
+    bool has_nonlinear_diffusion(const Species &one) const;
+
+    /** The hardest forcing among the species, and a key that causes it. */
+    std::pair<System::Forcing, Origin> forcing() const;
+
+    unsigned int             dimension;
+    unsigned int             space_dimension;
+    unsigned int             random_seed;
+    std::vector<std::string> names;
+    std::vector<Species>     species;
+
+    /** a, for each axis; empty if the material follows the mesh. */
+    std::vector<Formula> material_velocity;
+    Origin               velocity_origin;
+
+    bool   manufacture_source;
+    Origin manufacture_origin;
+  };
+} // namespace tideline
+
+#endif

@@ -1,0 +1,71 @@
+#include "motions/formula_motion.h"
+
+#include <tideline/parameters/registry.h>
+
+#include "formula/compose.h"
+
+namespace tideline
+{
+  FormulaMotion::FormulaMotion(const Context &context, std::vector<Formula> position)
+    : Motion(context)
+    , position(std::move(position))
+  {
+    for (const Formula &formula : this->position)
+      rate.push_back(formula.derivative("t"));
+  }
+
+  void FormulaMotion::move(const double time, const Points &reference, Points &positions) const
+  {
+    evaluate_each(position, Arguments().set("t", time).set_reference(reference), positions);
+  }
+
+  void FormulaMotion::velocity(const double time, const Points &reference, Points &velocities) const
+  {
+    evaluate_each(rate, Arguments().set("t", time).set_reference(reference), velocities);
+  }
+
+  std::string for_each_axis(const std::string &text, const unsigned int space_dimension)
+  {
+    std::string result;
+    for (unsigned int axis = 0; axis < space_dimension; ++axis)
+      result += (axis > 0 ? "; " : "") + (text == "X" ? reference_name(axis) : text);
+    return result;
+  }
+
+  namespace
+  {
+    class None : public FormulaMotion
+    {
+    public:
+      None(const Section & /*section*/, const Context &context)
+        : FormulaMotion(context, identity(context.space_dimension))
+      {}
+
+    private:
+      static std::vector<Formula> identity(const unsigned int space_dimension)
+      {
+        std::vector<Formula> result;
+        for (unsigned int axis = 0; axis < space_dimension; ++axis)
+          result.push_back(variable(reference_name(axis)));
+        return result;
+      }
+    };
+
+    class Typed : public FormulaMotion
+    {
+    public:
+      Typed(const Section &section, const Context &context)
+        : FormulaMotion(context,
+                        section.formulas("Position",
+                                         for_each_axis("X", context.space_dimension),
+                                         context.space_dimension,
+                                         reference_variables(context.space_dimension),
+                                         "Where the point (X, Y, Z) of the given mesh is "
+                                         "at time t; axes are separated by ';'."))
+      {}
+    };
+
+    const Registration<Motion, None>  none("none", "The mesh stays as it is given.");
+    const Registration<Motion, Typed> typed("formula", "A formula for each axis.");
+  } // namespace
+} // namespace tideline

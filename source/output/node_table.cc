@@ -1,0 +1,66 @@
+#include <tideline/parameters/registry.h>
+
+#include "base/collective.h"
+#include "output/files.h"
+#include "output/observer.h"
+
+#include <fmt/format.h>
+
+namespace tideline
+{
+  namespace
+  {
+    class NodeTable : public Observer
+    {
+    public:
+      NodeTable(const Section &section, const Context & /*context*/)
+        : wanted(
+            section.flag("Nodal values", false, "Write every node at the end time to nodes.csv."))
+      {}
+
+      void finish(const Run &run, const State &state) override
+      {
+        if (!wanted)
+          return;
+        const Grid       &grid   = run.discretization.grid();
+        const NodalValues values = run.discretization.nodal_values(state);
+
+        std::vector<std::string>    names;
+        std::vector<const double *> columns;
+        for (const auto &[letters, points] :
+             {std::pair{"XYZ", &grid.reference}, {"xyz", &values.positions}})
+          for (unsigned int axis = 0; axis < points->dimension(); ++axis)
+            {
+              names.emplace_back(1, letters[axis]);
+              columns.push_back((*points)[axis]);
+            }
+        for (std::size_t s = 0; s < run.species.size(); ++s)
+          {
+            names.push_back(run.species[s]);
+            columns.push_back(values.species[s].data());
+          }
+
+        // Each process fills the rows of its own nodes, so the sum is the
+        // table.
+        std::vector<double> table(grid.n_nodes * columns.size(), 0);
+        for (std::size_t node = 0; node < grid.numbers.size(); ++node)
+          for (std::size_t c = 0; grid.numbers[node] && c < columns.size(); ++c)
+            table[*grid.numbers[node] * columns.size() + c] = columns[c][node];
+        dealii::Utilities::MPI::sum(table, run.communicator, table);
+
+        on_first_process(run.communicator, [&] {
+          std::string text = fmt::format("{}\n", fmt::join(names, ","));
+          for (const double *row = table.data(); row != table.data() + table.size();
+               row += columns.size())
+            text += fmt::format("{:.17g}\n", fmt::join(row, row + columns.size(), ","));
+          write_file(run.directory / "nodes.csv", text);
+        });
+      }
+
+    private:
+      const bool wanted;
+    };
+
+    const Registration<Observer, NodeTable> node_table("nodes", "Writes nodes.csv.");
+  } // namespace
+} // namespace tideline

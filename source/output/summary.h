@@ -1,0 +1,41 @@
+#ifndef tideline_output_summary_h
+#define tideline_output_summary_h
+
+#include "discretizations/discretization.h"
+
+namespace tideline
+{
+  /** How a run went. */
+  struct Summary
+  {
+    /** The content of summary.json. */
+    std::string to_json() const;
+
+    /** A few lines for the terminal, the same in every run of one input. */
+    std::string to_text() const;
+
+    /** running, finished, failed or interrupted. */
+    std::string status = "running";
+
+    /** Why it failed or was interrupted. */
+    std::string              message;
+    std::vector<std::string> warnings;
+
+    double       time    = 0;
+    std::size_t  n_nodes = 0;
+    std::string  integrator;
+    unsigned int n_steps    = 0;
+    unsigned int n_rejected = 0;
+
+    double setup_seconds     = 0;
+    double time_loop_seconds = 0;
+    double output_seconds    = 0;
+
+    /** The figures are missing if there never was a valid state. */
+    std::vector<std::string> species;
+    Statistics               statistics;
+    std::vector<Norms>       norms;
+  };
+} // namespace tideline
+
+#endif

@@ -1,0 +1,104 @@
+#include "output/vtu.h"
+
+#include <boost/beast/core/detail/base64.hpp>
+#include <boost/predef/other/endian.h>
+#include <fmt/format.h>
+
+namespace tideline
+{
+  namespace
+  {
+    std::string
+    vtk_file(const std::string &type, const std::string &attributes, const std::string &content)
+    {
+      return fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" "
+                         "byte_order=\"{1}Endian\" "
+                         "header_type=\"UInt64\">\n<{0}{2}>\n{3}</{0}>\n</VTKFile>\n",
+                         type,
+                         BOOST_ENDIAN_BIG_BYTE ? "Big" : "Little",
+                         attributes,
+                         content);
+    }
+
+    /** The size in bytes and then the values, in base64. */
+    template <typename T>
+    std::string data_array(const std::string &attributes, const std::vector<T> &values)
+    {
+      namespace base64 = boost::beast::detail::base64;
+
+      const std::uint64_t size = values.size() * sizeof(T);
+      std::string         bytes(reinterpret_cast<const char *>(&size), sizeof(size));
+      bytes.append(reinterpret_cast<const char *>(values.data()), size);
+      std::string text(base64::encoded_size(bytes.size()), '\0');
+      base64::encode(text.data(), bytes.data(), bytes.size());
+      return fmt::format("<DataArray {} format=\"binary\">\n{}\n</DataArray>\n", attributes, text);
+    }
+
+    const char *const point_attributes = R"(type="Float64" NumberOfComponents="3")";
+
+    std::string species_attributes(const std::string &name)
+    {
+      return fmt::format(R"(type="Float64" Name="{}")", name);
+    }
+  } // namespace
+
+  VtuFormat::VtuFormat(const Grid &grid, std::vector<std::string> species)
+    : species(std::move(species))
+    , n_cells(grid.cell_nodes.size() / grid.nodes_per_cell)
+  {
+    std::vector<std::int32_t> offsets(n_cells);
+    for (std::size_t cell = 0; cell < n_cells; ++cell)
+      offsets[cell] = static_cast<std::int32_t>((cell + 1) * grid.nodes_per_cell);
+    cells = data_array(R"(type="Int32" Name="connectivity")", grid.cell_nodes) +
+            data_array(R"(type="Int32" Name="offsets")", offsets) +
+            data_array(R"(type="UInt8" Name="types")",
+                       std::vector<std::uint8_t>(n_cells, grid.cell_type));
+  }
+
+  std::string VtuFormat::piece(const NodalValues &values) const
+  {
+    const Points       &positions = values.positions;
+    std::vector<double> points(3 * positions.size(), 0);
+    for (unsigned int axis = 0; axis < positions.dimension(); ++axis)
+      for (std::size_t node = 0; node < positions.size(); ++node)
+        points[3 * node + axis] = positions[axis][node];
+
+    std::string fields;
+    for (std::size_t s = 0; s < species.size(); ++s)
+      fields += data_array(species_attributes(species[s]), values.species[s]);
+    return vtk_file("UnstructuredGrid",
+                    "",
+                    fmt::format("<Piece NumberOfPoints=\"{}\" "
+                                "NumberOfCells=\"{}\">\n<Points>\n{}</Points>\n<Cells>\n{}</"
+                                "Cells>\n<PointData Scalars=\"{}\">\n{}</PointData>\n</Piece>\n",
+                                positions.size(),
+                                n_cells,
+                                data_array(point_attributes, points),
+                                cells,
+                                species[0],
+                                fields));
+  }
+
+  std::string VtuFormat::joined(const std::vector<std::string> &piece_files) const
+  {
+    std::string content =
+      fmt::format("<PPoints>\n<PDataArray {}/>\n</PPoints>\n<PPointData Scalars=\"{}\">\n",
+                  point_attributes,
+                  species[0]);
+    for (const std::string &name : species)
+      content += fmt::format("<PDataArray {}/>\n", species_attributes(name));
+    content += "</PPointData>\n";
+    for (const std::string &file : piece_files)
+      content += fmt::format("<Piece Source=\"{}\"/>\n", file);
+    return vtk_file("PUnstructuredGrid", " GhostLevel=\"0\"", content);
+  }
+
+  std::string VtuFormat::collection(const std::vector<std::pair<double, std::string>> &frames)
+  {
+    std::string content;
+    for (const auto &[time, file] : frames)
+      content +=
+        fmt::format("<DataSet timestep=\"{}\" group=\"\" part=\"0\" file=\"{}\"/>\n", time, file);
+    return vtk_file("Collection", "", content);
+  }
+} // namespace tideline

@@ -1,0 +1,33 @@
+#ifndef tideline_output_vtu_h
+#define tideline_output_vtu_h
+
+#include "discretizations/discretization.h"
+
+namespace tideline
+{
+  /**
+   * Writes VTK's XML formats. Unlike DataOut it keeps nodes shared and values
+   * in double precision, and encodes the cells once for all frames.
+   */
+  class VtuFormat
+  {
+  public:
+    VtuFormat(const Grid &grid, std::vector<std::string> species);
+
+    /** A .vtu file. */
+    std::string piece(const NodalValues &values) const;
+
+    /** A .pvtu file that joins the pieces of all processes. */
+    std::string joined(const std::vector<std::string> &piece_files) const;
+
+    /** A .pvd file that lists frames with their times. */
+    static std::string collection(const std::vector<std::pair<double, std::string>> &frames);
+
+  private:
+    const std::vector<std::string> species;
+    const std::size_t              n_cells;
+    std::string                    cells;
+  };
+} // namespace tideline
+
+#endif

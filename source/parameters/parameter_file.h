@@ -1,0 +1,45 @@
+#ifndef tideline_parameters_parameter_file_h
+#define tideline_parameters_parameter_file_h
+
+#include <tideline/base/errors.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace tideline
+{
+  /** The names of a key's sections, then its own. */
+  using KeyPath = std::vector<std::string>;
+
+  /** A value as the user gave it. */
+  struct Setting
+  {
+    KeyPath     path;
+    std::string value;
+    Origin      origin;
+
+    /** What a relative path in the value starts from. */
+    std::filesystem::path folder;
+  };
+
+  /** A path as users write it: `Time/Step size`. */
+  std::string join(const KeyPath &path);
+
+  /**
+   * The form in which paths are compared. Spacing does not matter, nor does
+   * letter case outside the names of species.
+   */
+  KeyPath canonical(KeyPath path);
+
+  /**
+   * Reads a file in deal.II's format and those that it includes. A later
+   * setting overrides an earlier one.
+   */
+  std::vector<Setting> read_parameter_file(const std::filesystem::path &path);
+
+  /** Reads `Section/Key=value`, as given to `--set`. */
+  Setting read_override(const std::string &assignment);
+} // namespace tideline
+
+#endif
