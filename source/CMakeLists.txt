@@ -15,8 +15,10 @@ add_library(libtideline SHARED ${library_sources})
 set_target_properties(libtideline PROPERTIES OUTPUT_NAME tideline)
 tideline_target(libtideline)
 tideline_compile_by_folder(libtideline)
-# Highway includes the first several times; the second has a grammar's short names.
+# Highway includes the first several times, the second has a grammar's short
+# names, and the others take long for Eigen.
 set_source_files_properties(algebra/kernels.cc formula/syntax.cc
+  algebra/direct_solver.cc algebra/projected_flow.cc algebra/spline.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy

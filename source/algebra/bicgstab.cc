@@ -12,9 +12,9 @@ namespace tideline
   namespace
   {
     /**
-     * Inverts a small matrix at each of `n` nodes by Gauss-Jordan elimination,
-     * with the nodes as the inner, vectorized loop. That rules out pivoting; a
-     * zero pivot makes the solve fail, which its caller handles.
+     * Inverts a small matrix at each of `n` nodes by Gauss-Jordan elimination, with the nodes as
+     * the inner, vectorized loop. That rules out pivoting; a zero pivot makes the solve fail, which
+     * its caller handles.
      */
     void invert_each(std::vector<double> &matrices, const std::size_t size, const std::size_t n)
     {

@@ -6,15 +6,15 @@
 namespace tideline
 {
   /**
-   * BiCGStab for any BlockMatrix. The preconditioner inverts the coupling of
-   * the species at each node, which is where stiff reactions sit.
+   * BiCGStab for any BlockMatrix. The preconditioner inverts the coupling of the species at each
+   * node, which is where stiff reactions sit.
    */
   class BiCGStab
   {
   public:
     /**
-     * `matrix` must stay as it is until the last solve. Residuals count
-     * relative to the `sizes` of the species, so that small ones converge too.
+     * `matrix` must stay as it is until the last solve. Residuals count relative to the `sizes` of
+     * the species, so that small ones converge too.
      */
     void reinit(const BlockMatrix &matrix, const std::vector<double> &sizes);
 

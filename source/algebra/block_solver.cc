@@ -29,7 +29,7 @@ namespace tideline
     if (factored)
       direct.reinit(matrix);
     else if (symmetric)
-      conjugate_gradients.reinit(matrix);
+      conjugate_gradients.reinit(matrix, alpha, M);
     else
       bicgstab.reinit(matrix, sizes);
   }

@@ -15,8 +15,8 @@ namespace tideline
     explicit BlockSolver(const BlockLayout &layout);
 
     /**
-     * `symmetric` promises that K is positive semi-definite too, and does not
-     * couple the species. `sizes` are those of the species, if known.
+     * `symmetric` promises that K is positive semi-definite too, and does not couple the species.
+     * `sizes` are those of the species, if known.
      */
     void reinit(double                     alpha,
                 const SparseMatrix        &M,

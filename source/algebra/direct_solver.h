@@ -8,8 +8,8 @@
 namespace tideline
 {
   /**
-   * A sparse LU factorization. Every process factors the whole matrix, so it
-   * suits banded matrices and small ones.
+   * A sparse LU factorization. Every process factors the whole matrix, so it suits banded matrices
+   * and small ones.
    */
   class DirectSolver
   {

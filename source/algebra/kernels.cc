@@ -43,26 +43,61 @@ namespace tideline::kernels::HWY_NAMESPACE
     return sum;
   }
 
-  double multiply(const Slices &slices, const double *values, const double *src, double *dst)
+  template <typename Tag>
+  HWY_INLINE auto load(const Tag tag, const double *values)
   {
-    const std::uint32_t *const starts  = slices.starts;
-    const std::int32_t *const  columns = slices.columns;
+    return hn::LoadU(tag, values);
+  }
+
+  template <typename Tag>
+  HWY_INLINE auto load(const Tag tag, const float *values)
+  {
+    return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), values));
+  }
+
+  template <typename Number>
+  HWY_INLINE double product(const Slices &slices,
+                            const Number *values,
+                            const double *src,
+                            double       *dst)
+  {
     return sum_over(slices.n_rows, [=](const auto tag, const std::size_t row) HWY_ATTR {
       const hn::Rebind<std::int32_t, decltype(tag)> narrow;
       const hn::Rebind<std::int64_t, decltype(tag)> wide;
 
-      // A row's first entry is its diagonal, which needs no gather.
-      std::size_t       k   = starts[row / slice_height] + row % slice_height;
-      const std::size_t end = starts[row / slice_height + 1];
-      const auto        x   = hn::LoadU(tag, src + row);
-      auto              sum = hn::Mul(hn::LoadU(tag, values + k), x);
-      for (k += slice_height; k < end; k += slice_height)
-        sum =
-          hn::MulAdd(hn::LoadU(tag, values + k),
-                     hn::GatherIndex(tag, src, hn::PromoteTo(wide, hn::LoadU(narrow, columns + k))),
-                     sum);
+      const std::size_t slice = row / slice_height;
+      std::size_t       k     = slices.starts[slice] + row % slice_height;
+      auto              sum   = hn::Zero(tag);
+      for (const std::size_t end = slices.band_ends[slice]; k < end; k += slice_height)
+        sum = hn::MulAdd(
+          load(tag, values + k), hn::LoadU(tag, src + row + slices.offsets[k / slice_height]), sum);
+      for (const std::size_t end = slices.starts[slice + 1]; k < end; k += slice_height)
+        {
+          const auto columns = hn::PromoteTo(wide, hn::LoadU(narrow, slices.columns + k));
+          sum = hn::MulAdd(load(tag, values + k), hn::GatherIndex(tag, src, columns), sum);
+        }
       hn::StoreU(sum, tag, dst + row);
-      return hn::Mul(sum, x);
+      return hn::Mul(sum, hn::LoadU(tag, src + row));
+    });
+  }
+
+  double multiply_double(const Slices &slices, const double *values, const double *src, double *dst)
+  {
+    return product(slices, values, src, dst);
+  }
+
+  double multiply_float(const Slices &slices, const float *values, const double *src, double *dst)
+  {
+    return product(slices, values, src, dst);
+  }
+
+  void round(const std::size_t n, const double factor, const double *values, float *dst)
+  {
+    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      const hn::Rebind<float, decltype(tag)> narrow;
+      hn::StoreU(hn::DemoteTo(narrow, hn::Mul(hn::Set(tag, factor), hn::LoadU(tag, values + i))),
+                 narrow,
+                 dst + i);
     });
   }
 
@@ -130,7 +165,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tideline::kernels
 {
-  HWY_EXPORT(multiply);
+  HWY_EXPORT(multiply_double);
+  HWY_EXPORT(multiply_float);
+  HWY_EXPORT(round);
   HWY_EXPORT(combine);
   HWY_EXPORT(dot);
   HWY_EXPORT(weighted_square);
@@ -139,7 +176,17 @@ namespace tideline::kernels
 
   double multiply(const Slices &slices, const double *values, const double *src, double *dst)
   {
-    return HWY_DYNAMIC_DISPATCH(multiply)(slices, values, src, dst);
+    return HWY_DYNAMIC_DISPATCH(multiply_double)(slices, values, src, dst);
+  }
+
+  double multiply(const Slices &slices, const float *values, const double *src, double *dst)
+  {
+    return HWY_DYNAMIC_DISPATCH(multiply_float)(slices, values, src, dst);
+  }
+
+  void round(const std::size_t n, const double factor, const double *values, float *dst)
+  {
+    HWY_DYNAMIC_DISPATCH(round)(n, factor, values, dst);
   }
 
   void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)

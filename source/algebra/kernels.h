@@ -5,8 +5,8 @@
 #include <cstdint>
 
 /**
- * The loops in which a run spends its time. Highway compiles each for every
- * instruction set and picks one at run time, so they use no deal.II types.
+ * The loops in which a run spends its time. Highway compiles each for every instruction set and
+ * picks one at run time, so they use no deal.II types.
  */
 namespace tideline::kernels
 {
@@ -18,6 +18,8 @@ namespace tideline::kernels
   {
     std::size_t          n_rows;
     const std::uint32_t *starts;
+    const std::uint32_t *band_ends;
+    const std::int32_t  *offsets;
     const std::int32_t  *columns;
   };
 
@@ -29,6 +31,11 @@ namespace tideline::kernels
 
   /** Sets dst = A src, and returns dst . src. */
   double multiply(const Slices &slices, const double *values, const double *src, double *dst);
+
+  double multiply(const Slices &slices, const float *values, const double *src, double *dst);
+
+  /** Sets `dst` to a multiple of the values, in single precision. */
+  void round(std::size_t n, double factor, const double *values, float *dst);
 
   /** Sets `dst` to the sum of the terms, which may include `dst` itself. */
   void combine(std::size_t n, const Term *terms, std::size_t n_terms, double *dst);

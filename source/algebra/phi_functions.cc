@@ -22,8 +22,8 @@ namespace tideline
     }
 
     /**
-     * Lanczos reaches further per vector the more vectors it has, so only
-     * memory holds it back. Arnoldi's cost per vector grows.
+     * Lanczos reaches further per vector the more vectors it has, so only memory holds it back.
+     * Arnoldi's cost per vector grows.
      */
     std::size_t max_dimension(const Vector &like, const bool self_adjoint)
     {
@@ -139,8 +139,8 @@ namespace tideline
     if (!sources.empty())
       combine(next.head, terms);
 
-    // The tail spoils the symmetry a little. The error estimate holds for any
-    // basis, orthogonal or not, so Lanczos's two vectors still do.
+    // The tail spoils the symmetry a little. The error estimate holds for any basis, orthogonal or
+    // not, so Lanczos's two vectors still do.
     std::vector<double> &column = H.emplace_back(m + 1, 0.);
     const std::size_t    first  = A->self_adjoint && m > 2 ? m - 2 : 0;
     const Scratch        weighted(next.head);

@@ -24,18 +24,17 @@ namespace tideline
   };
 
   /**
-   * Computes w(s) = sum_k s^k phi_k(s A) v_k from one Krylov space. The sum
-   * solves w' = A w + (a polynomial in s), and a few more unknowns that
-   * generate the polynomial turn that into one exponential. If the largest
-   * space cannot reach s = 1, it goes there in substeps.
+   * Computes w(s) = sum_k s^k phi_k(s A) v_k from one Krylov space. The sum solves w' = A w + (a
+   * polynomial in s), and a few more unknowns that generate the polynomial turn that into one
+   * exponential. If the largest space cannot reach s = 1, it goes there in substeps.
    */
   class PhiFunctions
   {
   public:
     /**
-     * Sets `end` to w(1), and `half` to w(1/2). A null v_k is zero. The
-     * accuracy is in the operator's norm, and relative to the result. Throws a
-     * StepFailure if the work would be unreasonable.
+     * Sets `end` to w(1), and `half` to w(1/2). A null v_k is zero. The accuracy is in the
+     * operator's norm, and relative to the result. Throws a StepFailure if the work would be
+     * unreasonable.
      */
     void evaluate(const KrylovOperator              &A,
                   const std::vector<const Vector *> &v,
@@ -65,13 +64,12 @@ namespace tideline
     /** Adds a basis vector, and returns whether the space is invariant. */
     bool extend();
 
-    /** Grows the space and advances `w` by at most `duration`. Returns how far.
-     */
+    /** Grows the space and advances `w` by at most `duration`. Returns how far. */
     double substep(Vector &w, double duration);
 
     /**
-     * Advances `w` by `duration` if the space is large enough, or else by as
-     * much as possible if `shorten` is set. Returns how far.
+     * Advances `w` by `duration` if the space is large enough, or else by as much as possible if
+     * `shorten` is set. Returns how far.
      */
     double try_advance(Vector &w, double duration, bool shorten);
 

@@ -4,8 +4,9 @@
 
 namespace tideline
 {
-  std::vector<FlowSample>
-  follow_projected_flow(const Hessenberg &H, const double duration, const unsigned int n_samples)
+  std::vector<FlowSample> follow_projected_flow(const Hessenberg  &H,
+                                                const double       duration,
+                                                const unsigned int n_samples)
   {
     // With H's last row, one more unknown integrates the residual.
     const auto      m         = static_cast<Eigen::Index>(H.size());
@@ -22,8 +23,7 @@ namespace tideline
       {
         y[m] = 0;
         y    = propagator * y;
-        // An oscillating residual cancels in the integral, so look at its
-        // value.
+        // An oscillating residual cancels in the integral, so look at its value.
         error += std::max(std::abs(y[m]), std::abs(generator(m, m - 1) * y[m - 1]));
         samples.push_back({k == n_samples ? duration : k * step, {y.data(), y.data() + m}, error});
       }

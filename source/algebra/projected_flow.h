@@ -5,8 +5,7 @@
 
 namespace tideline
 {
-  /** The columns of an (m + 1) x m Hessenberg matrix, without their zero ends.
-   */
+  /** The columns of an (m + 1) x m Hessenberg matrix, without their zero ends. */
   using Hessenberg = std::vector<std::vector<double>>;
 
   /** The solution of y' = H y, y(0) = e_1 at one time. */
@@ -16,16 +15,17 @@ namespace tideline
     std::vector<double> y;
 
     /**
-     * The integral so far of the Krylov residual's size, which bounds the error
-     * if the operator is dissipative. Its value at one time would not do: it
-     * can be tiny long before the space is large enough.
+     * The integral so far of the Krylov residual's size, which bounds the error if the operator is
+     * dissipative. Its value at one time would not do: it can be tiny long before the space is
+     * large enough.
      */
     double error;
   };
 
   /** Samples the flow at `n_samples` equal steps up to `duration`. */
-  std::vector<FlowSample>
-  follow_projected_flow(const Hessenberg &H, double duration, unsigned int n_samples);
+  std::vector<FlowSample> follow_projected_flow(const Hessenberg &H,
+                                                double            duration,
+                                                unsigned int      n_samples);
 } // namespace tideline
 
 #endif

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <map>
 
 namespace tideline
 {
@@ -23,28 +24,80 @@ namespace tideline
         others.erase(std::remove(others.begin(), others.end(), row), others.end());
       }
 
-    for (std::size_t first = 0; first < rows.size(); first += slice_height)
+    for (unsigned int first = 0; first < n_rows(); first += slice_height)
+      add_slice(rows, first, std::min<unsigned int>(first + slice_height, n_rows()));
+    columns.push_back(0); // for the rows of other processes
+  }
+
+  std::vector<int> SlicedPattern::choose_bands(const Rows        &rows,
+                                               const unsigned int first,
+                                               const unsigned int last) const
+  {
+    // A band is loaded for all rows, so it must stay inside the vector.
+    std::map<int, unsigned int> n_uses;
+    for (unsigned int row = first; row < last; ++row)
+      for (const unsigned int column : rows[row])
+        if (column + first >= row && column + last - row <= n_columns())
+          ++n_uses[static_cast<int>(column - row)];
+
+    // A gathered strip takes about as long as this many bands.
+    const std::size_t gather_cost = 2;
+
+    std::vector<int> best;
+    std::size_t      least_cost = std::numeric_limits<std::size_t>::max();
+    for (const unsigned int min_uses :
+         {slice_height, slice_height / 2, std::size_t(2), std::size_t(1)})
       {
-        std::size_t width = 0;
-        for (std::size_t row = first; row < std::min(first + slice_height, rows.size()); ++row)
-          width = std::max(width, rows[row].size() + 1);
-        const std::size_t end = starts.back() + width * slice_height;
-        if (end >= std::numeric_limits<std::uint32_t>::max())
-          throw RunError("a matrix has more than 2^32 entries on one process; "
-                         "use more processes");
-        starts.push_back(end);
+        std::vector<int> bands;
+        for (const auto &[offset, n] : n_uses)
+          if (n >= min_uses)
+            bands.push_back(offset);
+        std::size_t n_gathered = 0;
+        for (unsigned int row = first; row < last; ++row)
+          n_gathered = std::max<std::size_t>(
+            n_gathered,
+            std::count_if(rows[row].begin(), rows[row].end(), [&](const unsigned int column) {
+              return !std::binary_search(
+                bands.begin(), bands.end(), static_cast<int>(column - row));
+            }));
+        if (const std::size_t cost = bands.size() + gather_cost * n_gathered; cost < least_cost)
+          {
+            least_cost = cost;
+            best       = bands;
+          }
+      }
+    best.insert(best.begin(), 0);
+    return best;
+  }
+
+  void SlicedPattern::add_slice(const Rows &rows, const unsigned int first, const unsigned int last)
+  {
+    const std::size_t start     = columns.size();
+    const auto        add_strip = [&](const int offset) {
+      offsets.push_back(offset);
+      for (unsigned int i = 0; i < slice_height; ++i)
+        columns.push_back(static_cast<std::int32_t>(first + i));
+    };
+    const std::vector<int> bands = choose_bands(rows, first, last);
+    std::for_each(bands.begin(), bands.end(), add_strip);
+    band_ends.push_back(columns.size());
+
+    for (unsigned int row = first; row < last; ++row)
+      {
+        std::size_t n_strips = bands.size();
+        for (const unsigned int column : rows[row])
+          {
+            const auto band = std::find(bands.begin(), bands.end(), static_cast<int>(column - row));
+            const std::size_t strip = band != bands.end() ? band - bands.begin() : n_strips++;
+            if (start + strip * slice_height == columns.size())
+              add_strip(0);
+            columns[start + strip * slice_height + row - first] = static_cast<std::int32_t>(column);
+          }
       }
 
-    columns.resize(starts.back() + 1, 0);
-    for (unsigned int row = 0; row < rows.size(); ++row)
-      {
-        // The diagonal and the padding point at the row's own unknown.
-        const std::size_t first = diagonal_slot(row);
-        for (std::size_t k = first; k < starts[row / slice_height + 1]; k += slice_height)
-          columns[k] = static_cast<std::int32_t>(row);
-        for (std::size_t i = 0; i < rows[row].size(); ++i)
-          columns[first + (i + 1) * slice_height] = static_cast<std::int32_t>(rows[row][i]);
-      }
+    if (columns.size() >= std::numeric_limits<std::uint32_t>::max())
+      throw RunError("a matrix has more than 2^32 entries on one process; use more processes");
+    starts.push_back(columns.size());
   }
 
   std::uint32_t SlicedPattern::slot(const unsigned int row, const unsigned int column) const

@@ -13,10 +13,13 @@
 namespace tideline
 {
   /**
-   * Where the entries of this process's rows are stored, in sliced ELLPACK
-   * form: rows go in slices of eight, padded to one length and stored column by
-   * column, so that one SIMD instruction works on eight rows. Columns are
-   * numbered locally: the owned unknowns, then the ghosts.
+   * Where the entries of this process's rows are stored. Rows go in slices of eight, and a slice is
+   * a list of strips with one entry for each row, so that one SIMD instruction works on eight rows.
+   * Columns are numbered locally: the owned unknowns, then the ghosts.
+   *
+   * Neighbouring rows mostly have their entries at the same distances from the diagonal. Such a
+   * strip is a band: it needs no column numbers, and a plain load replaces the slow gather. The
+   * first band is the diagonal. Entries that fit no band follow, as in sliced ELLPACK.
    */
   class SlicedPattern
   {
@@ -36,8 +39,8 @@ namespace tideline
     MPI_Comm communicator() const { return partitioner->get_mpi_communicator(); }
 
     /**
-     * Where an entry is stored. Rows of other processes share a slot that is
-     * never read, so assembly needs no branch and no communication.
+     * Where an entry is stored. Rows of other processes share a slot that is never read, so
+     * assembly needs no branch and no communication.
      */
     std::uint32_t slot(unsigned int row, unsigned int column) const;
 
@@ -60,13 +63,28 @@ namespace tideline
     /** Fills the ghost entries that follow the owned ones in `values`. */
     void update_ghosts(double *values) const;
 
-    kernels::Slices slices() const { return {n_rows(), starts.data(), columns.data()}; }
+    kernels::Slices slices() const
+    {
+      return {n_rows(), starts.data(), band_ends.data(), offsets.data(), columns.data()};
+    }
 
     const std::shared_ptr<const Partitioner> partitioner;
 
   private:
-    std::vector<std::uint32_t>          starts;
-    dealii::AlignedVector<std::int32_t> columns;
+    using Rows = std::vector<std::vector<unsigned int>>;
+
+    /** The distances from the diagonal that are worth a band in these rows. */
+    std::vector<int> choose_bands(const Rows &rows, unsigned int first, unsigned int last) const;
+
+    void add_slice(const Rows &rows, unsigned int first, unsigned int last);
+
+    /** For each slice: its first slot, and the one after its bands. */
+    std::vector<std::uint32_t> starts;
+    std::vector<std::uint32_t> band_ends;
+
+    /** For each strip, and for each slot. Padding names its row's own unknown. */
+    std::vector<std::int32_t> offsets;
+    std::vector<std::int32_t> columns;
   };
 
   /** Values on a SlicedPattern, which must outlive them. */
@@ -81,12 +99,14 @@ namespace tideline
 
     double operator[](const std::size_t slot) const { return values[slot]; }
 
+    const double *data() const { return values.data(); }
+
     /** Sets this matrix to a A + b B. Either may be this matrix. */
     void combine(double a, const SparseMatrix &A, double b, const SparseMatrix &B);
 
     /**
-     * Sets dst = A src on the owned entries, fetching the ghosts of `src`.
-     * Returns this process's part of dst . src.
+     * Sets dst = A src on the owned entries, fetching the ghosts of `src`. Returns this process's
+     * part of dst . src.
      */
     double vmult(double *dst, const double *src) const;
 

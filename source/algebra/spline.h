@@ -6,9 +6,8 @@
 namespace tideline
 {
   /**
-   * The cubic spline through values at some knots, with not-a-knot ends, as
-   * weights on those values. It reproduces cubics; through two or three knots
-   * it is the line or the parabola.
+   * The cubic spline through values at some knots, with not-a-knot ends, as weights on those
+   * values. It reproduces cubics; through two or three knots it is the line or the parabola.
    */
   class CubicSpline
   {

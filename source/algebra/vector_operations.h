@@ -57,8 +57,7 @@ namespace tideline
               unsigned int    n_species,
               const Accuracy &accuracy);
 
-    /** The error over the allowed one, in the worst species. NaN gives
-     * infinity. */
+    /** The error over the allowed one, in the worst species. NaN gives infinity. */
     double operator()(const Vector &error) const;
 
     /** The same, for an error that has been multiplied by M. */

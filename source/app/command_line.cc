@@ -33,8 +33,9 @@ namespace tideline
       return InputError("tideline: " + what + "; see tideline --help");
     }
 
-    po::variables_map
-    parse(const int argc, const char *const *argv, std::vector<std::string> &words)
+    po::variables_map parse(const int                 argc,
+                            const char *const        *argv,
+                            std::vector<std::string> &words)
     {
       try
         {

@@ -19,8 +19,7 @@ namespace
 
   volatile std::sig_atomic_t interrupted = 0;
 
-  /** The first signal ends the run after this step; a second one ends it now.
-   */
+  /** The first signal ends the run after this step; a second one ends it now. */
   void catch_interruptions()
   {
     struct sigaction action = {};

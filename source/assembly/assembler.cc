@@ -114,8 +114,8 @@ namespace tideline
   }
 
   /**
-   * `form(values, point)` does the work that a point's entries share, and
-   * returns a function that gives its entry (i, j).
+   * `form(values, point)` does the work that a point's entries share, and returns a function that
+   * gives its entry (i, j).
    */
   template <typename Form>
   void Assembler::assemble(SparseMatrix &matrix,
@@ -158,8 +158,9 @@ namespace tideline
       });
   }
 
-  void
-  Assembler::add_mass(SparseMatrix &matrix, const Points &positions, std::vector<double> &JxW) const
+  void Assembler::add_mass(SparseMatrix        &matrix,
+                           const Points        &positions,
+                           std::vector<double> &JxW) const
   {
     JxW.resize(n_points());
     assemble(matrix, positions, false, lumped, [&](const auto &values, const std::size_t point) {

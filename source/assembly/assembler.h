@@ -6,16 +6,15 @@
 namespace tideline
 {
   /**
-   * Integrals over the cells of a LocalMesh, or over some of its faces, with
-   * the nodes at any `positions`. Values "at points" are given at the
-   * quadrature points, cell by cell.
+   * Integrals over the cells of a LocalMesh, or over some of its faces, with the nodes at any
+   * `positions`. Values "at points" are given at the quadrature points, cell by cell.
    */
   class Integration
   {
   public:
     /**
-     * With the rule that is exact to degree 2n - 1. For linear simplices, n = 1
-     * gives exact mass and advection matrices all the same.
+     * With the rule that is exact to degree 2n - 1. For linear simplices, n = 1 gives exact mass
+     * and advection matrices all the same.
      */
     Integration(Element element, Connectivity cells, unsigned int n);
 
@@ -54,22 +53,26 @@ namespace tideline
     void add_mass(SparseMatrix &matrix, const Points &positions, std::vector<double> &JxW) const;
 
     /** The time derivative of the mass matrix. */
-    void
-    add_mass_rate(SparseMatrix &matrix, const Points &positions, const Points &velocities) const;
+    void add_mass_rate(SparseMatrix &matrix,
+                       const Points &positions,
+                       const Points &velocities) const;
 
     void add_diffusion(SparseMatrix &matrix, const Points &positions, double coefficient) const;
 
     /** The coefficient at points: a scalar, or a tensor row by row. */
-    void
-    add_diffusion(SparseMatrix &matrix, const Points &positions, const Points &coefficient) const;
+    void add_diffusion(SparseMatrix &matrix,
+                       const Points &positions,
+                       const Points &coefficient) const;
 
     /** The weak form of div(u v), for v at the nodes. It conserves mass. */
-    void
-    add_advection(SparseMatrix &matrix, const Points &positions, const Points &velocities) const;
+    void add_advection(SparseMatrix &matrix,
+                       const Points &positions,
+                       const Points &velocities) const;
 
     /** The same for v at points. */
-    void
-    add_transport(SparseMatrix &matrix, const Points &positions, const Points &velocities) const;
+    void add_transport(SparseMatrix &matrix,
+                       const Points &positions,
+                       const Points &velocities) const;
 
   private:
     template <typename Form>

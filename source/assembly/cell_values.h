@@ -10,11 +10,11 @@
 namespace tideline
 {
   /**
-   * What FEValues gives, for cells whose nodes move at every stage: it reads
-   * the positions from arrays, and sets up nothing for each cell.
+   * What FEValues gives, for cells whose nodes move at every stage: it reads the positions from
+   * arrays, and sets up nothing for each cell.
    *
-   * If `n_corners` is not zero, the cells are linear simplices. Their gradients
-   * are constant, so there is one point, and products have closed forms.
+   * If `n_corners` is not zero, the cells are linear simplices. Their gradients are constant, so
+   * there is one point, and products have closed forms.
    */
   template <int spacedim, unsigned int n_corners>
   class CellValues
@@ -108,8 +108,7 @@ namespace tideline
       return result;
     }
 
-    /** As product(), for shape function j times a field with this value here.
-     */
+    /** As product(), for shape function j times a field with this value here. */
     Tensor moment(const Points &field, const Tensor &here, const unsigned int j) const
     {
       if constexpr (closed_form)

@@ -8,8 +8,8 @@
 namespace tideline
 {
   /**
-   * Cells of a curve or a surface have no sign that tells when they turn over.
-   * But two neighbours then lie on the same side of their common face.
+   * Cells of a curve or a surface have no sign that tells when they turn over. But two neighbours
+   * then lie on the same side of their common face.
    */
   class FoldDetector
   {
@@ -21,8 +21,7 @@ namespace tideline
     std::optional<unsigned int> find(const Points &positions) const;
 
   private:
-    /** The ends of a common face, which are one in a curve, and its two cells.
-     */
+    /** The ends of a common face, which are one in a curve, and its two cells. */
     struct Hinge
     {
       std::pair<unsigned int, unsigned int> ends;

@@ -1,5 +1,7 @@
 #include "assembly/local_mesh.h"
 
+#include "algebra/ordering.h"
+
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparsity_pattern.h>
 #include <deal.II/lac/sparsity_tools.h>
@@ -23,26 +25,29 @@ namespace tideline
       std::vector<unsigned int> range_starts;
     };
 
-    std::vector<unsigned int> partition(const dealii::DynamicSparsityPattern &graph,
-                                        const std::vector<global_dof_index>  &ranks_in_order,
-                                        const unsigned int                    n_processes)
+    /** Each vertex's process: from METIS, or else by cutting `order` into equal parts. */
+    std::vector<unsigned int> partition(const Graph                     &graph,
+                                        const std::vector<unsigned int> &order,
+                                        const unsigned int               n_processes)
     {
-      std::vector<unsigned int> owners(graph.n_rows());
+      std::vector<unsigned int> owners(graph.size());
 #ifdef DEAL_II_WITH_METIS
       if (n_processes > 1 && owners.size() > std::size_t(16) * n_processes)
         {
+          dealii::DynamicSparsityPattern couplings(graph.size());
+          for (unsigned int vertex = 0; vertex < graph.size(); ++vertex)
+            couplings.add_entries(vertex, graph[vertex].begin(), graph[vertex].end(), true);
           dealii::SparsityPattern compressed;
-          compressed.copy_from(graph);
+          compressed.copy_from(couplings);
           dealii::SparsityTools::partition(compressed, n_processes, owners);
           return owners;
         }
 #endif
       for (std::size_t i = 0; i < owners.size(); ++i)
-        owners[i] = std::size_t(ranks_in_order[i]) * n_processes / owners.size();
+        owners[order[i]] = i * n_processes / owners.size();
       return owners;
     }
 
-    /** Neighbours get close numbers, so that products stay in the cache. */
     Numbering number_unknowns(const NodalMesh &mesh, const unsigned int n_processes)
     {
       std::vector<unsigned int> masters;
@@ -54,25 +59,22 @@ namespace tideline
             masters.push_back(node);
           }
 
-      dealii::DynamicSparsityPattern graph(masters.size());
+      Graph graph(masters.size());
       for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
+        for (unsigned int i = 0; i < mesh.cells.nodes_each; ++i)
+          for (unsigned int j = 0; j < mesh.cells.nodes_each; ++j)
+            graph[vertex_of_master[mesh.masters[mesh.cells[cell][i]]]].push_back(
+              vertex_of_master[mesh.masters[mesh.cells[cell][j]]]);
+      for (std::vector<unsigned int> &neighbours : graph)
         {
-          std::vector<global_dof_index> vertices;
-          for (unsigned int i = 0; i < mesh.cells.nodes_each; ++i)
-            vertices.push_back(vertex_of_master[mesh.masters[mesh.cells[cell][i]]]);
-          std::sort(vertices.begin(), vertices.end());
-          vertices.erase(std::unique(vertices.begin(), vertices.end()), vertices.end());
-          for (const global_dof_index vertex : vertices)
-            graph.add_entries(vertex, vertices.begin(), vertices.end(), true);
+          std::sort(neighbours.begin(), neighbours.end());
+          neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
         }
-      std::vector<global_dof_index> ranks(masters.size());
-      dealii::SparsityTools::reorder_Cuthill_McKee(graph, ranks);
-      const std::vector<unsigned int> owners = partition(graph, ranks, n_processes);
 
-      std::vector<unsigned int> order(masters.size());
-      std::iota(order.begin(), order.end(), 0);
-      std::sort(order.begin(), order.end(), [&](const unsigned int a, const unsigned int b) {
-        return std::tie(owners[a], ranks[a]) < std::tie(owners[b], ranks[b]);
+      std::vector<unsigned int>       order  = order_by_fronts(graph);
+      const std::vector<unsigned int> owners = partition(graph, order, n_processes);
+      std::stable_sort(order.begin(), order.end(), [&](const unsigned int a, const unsigned int b) {
+        return owners[a] < owners[b];
       });
 
       Numbering numbering{std::vector<unsigned int>(mesh.nodes.size()),
@@ -92,8 +94,7 @@ namespace tideline
       return numbering;
     }
 
-    /** The elements with an unknown in the range, in the order of the unknowns.
-     */
+    /** The elements with an unknown in the range, in the order of the unknowns. */
     Connectivity touching(const Connectivity &all,
                           const Numbering    &numbering,
                           const unsigned int  first,

@@ -7,11 +7,11 @@
 namespace tideline
 {
   /**
-   * One process's part of a mesh: the unknowns that it owns, and every cell
-   * that touches one of them, so that it can assemble its rows alone.
+   * One process's part of a mesh: the unknowns that it owns, and every cell that touches one of
+   * them, so that it can assemble its rows alone.
    *
-   * Node i carries unknown i, first the owned ones and then the ghosts.
-   * Periodic copies of nodes come last.
+   * Node i carries unknown i, first the owned ones and then the ghosts. Periodic copies of nodes
+   * come last.
    */
   struct LocalMesh
   {

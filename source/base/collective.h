@@ -8,9 +8,9 @@
 namespace tideline
 {
   /**
-   * Runs work that may fail on some processes only, and that does not
-   * communicate. If it throws anywhere, every process throws the first one's
-   * error, so that none is left waiting for the others.
+   * Runs work that may fail on some processes only, and that does not communicate. If it throws
+   * anywhere, every process throws the first one's error, so that none is left waiting for the
+   * others.
    */
   void collectively(MPI_Comm communicator, const std::function<void()> &work);
 

@@ -7,8 +7,8 @@
 namespace tideline
 {
   /**
-   * Recycles objects with large storage. An object is free again when the last
-   * pointer to it outside the pool is gone.
+   * Recycles objects with large storage. An object is free again when the last pointer to it
+   * outside the pool is gone.
    */
   template <typename T>
   class Pool

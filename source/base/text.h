@@ -12,9 +12,8 @@ namespace tideline
   std::string lower_case(std::string text);
 
   /**
-   * Splits at each separator outside double quotes and parentheses, and trims
-   * the pieces. An empty last piece is dropped, so a list may end with its
-   * separator.
+   * Splits at each separator outside double quotes and parentheses, and trims the pieces. An empty
+   * last piece is dropped, so a list may end with its separator.
    */
   std::vector<std::string> split(std::string_view text, char separator);
 
@@ -31,8 +30,8 @@ namespace tideline
   std::string unquote(const std::string &text);
 
   /**
-   * The remedy for a word that is not among the candidates: "did you mean
-   * ...?" if one is close, or else the list.
+   * The remedy for a word that is not among the candidates: "did you mean ...?" if one is close, or
+   * else the list.
    */
   std::string suggest(const std::string &word, const std::vector<std::string> &candidates);
 } // namespace tideline

@@ -38,8 +38,7 @@ namespace tideline
 
     std::optional<std::string> decode(const std::string &bytes)
     {
-      // Without a byte-order mark, UTF-16 shows by the zero half of its first
-      // character.
+      // Without a byte-order mark, UTF-16 shows by the zero half of its first character.
       if (boost::starts_with(bytes, "\xFF\xFE") || bytes.find('\0') == 1)
         return to_utf8(bytes, "UTF-16LE");
       if (boost::starts_with(bytes, "\xFE\xFF") || bytes.find('\0') == 0)

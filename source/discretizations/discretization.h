@@ -62,8 +62,8 @@ namespace tideline
   };
 
   /**
-   * The family of plugins that turn a model and a motion into a System, and its
-   * states back into fields. All processes must call each function together.
+   * The family of plugins that turn a model and a motion into a System, and its states back into
+   * fields. All processes must call each function together.
    */
   class Discretization
   {

@@ -14,8 +14,7 @@ namespace tideline
     /** Reads the keys and makes the plugins, but no mesh yet. */
     Problem(Parameters &parameters, MPI_Comm communicator);
 
-    /** Builds the mesh. Throws an InputError if the parts do not fit together.
-     */
+    /** Builds the mesh. Throws an InputError if the parts do not fit together. */
     void set_up() const;
 
     const Model                           model;

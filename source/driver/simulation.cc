@@ -182,8 +182,7 @@ namespace tideline
 
   void Simulation::integrate(const Run &run, Stepper &stepper)
   {
-    // Interpolating for output is solving, so it counts as part of the time
-    // loop.
+    // Interpolating for output is solving, so it counts as part of the time loop.
     const auto state_at = [&](const double time) -> const State & {
       double       seconds = 0;
       const State *state   = nullptr;

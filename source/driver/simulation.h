@@ -31,8 +31,7 @@ namespace tideline
       std::ostream *log      = nullptr;
       std::ostream *warnings = nullptr;
 
-      /** Asked between steps. True on any process ends the run in good order.
-       */
+      /** Asked between steps. True on any process ends the run in good order. */
       std::function<bool()> interrupted = [] { return false; };
     };
 
@@ -41,13 +40,12 @@ namespace tideline
 
     void print_parameters(std::ostream &out) const;
 
-    /** Sets up all that run() would, and writes no file. Throws an InputError.
-     */
+    /** Sets up all that run() would, and writes no file. Throws an InputError. */
     void check();
 
     /**
-     * Throws an InputError before anything is written. Later failures are in
-     * the summary, and leave the output so far intact.
+     * Throws an InputError before anything is written. Later failures are in the summary, and leave
+     * the output so far intact.
      */
     Summary run();
 

@@ -35,8 +35,7 @@ namespace tideline
     method.attempt(from, (from.time() + time) / 2, accuracy, middle, nullptr);
     method.attempt(middle, time, accuracy, to, nullptr);
 
-    // Richardson's divisor is 2^order - 1, but stiffness can lower any order
-    // to 2.
+    // Richardson's divisor is 2^order - 1, but stiffness can lower any order to 2.
     const double divisor = method.properties().order == 1 ? 1 : 3;
     if (error != nullptr)
       combine(*error, {{1 / divisor, *error}, {-1 / divisor, to.u}});

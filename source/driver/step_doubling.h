@@ -6,8 +6,8 @@
 namespace tideline
 {
   /**
-   * Gives an error estimate to a one-step method that has none: two half steps
-   * are the result, and one whole step shows their error.
+   * Gives an error estimate to a one-step method that has none: two half steps are the result, and
+   * one whole step shows their error.
    */
   class StepDoubling : public Integrator
   {
@@ -24,8 +24,10 @@ namespace tideline
                  State          &to,
                  Vector         *error) override;
 
-    void
-    interpolate(const State &from, double time, const Accuracy &accuracy, State &result) override;
+    void interpolate(const State    &from,
+                     double          time,
+                     const Accuracy &accuracy,
+                     State          &result) override;
 
   private:
     Integrator &method;

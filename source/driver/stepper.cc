@@ -51,8 +51,7 @@ namespace tideline
         try
           {
             const double ratio  = attempt(time);
-            const double factor = std::clamp(
-              safety * std::pow(ratio, -1. / (properties.estimate_order + 1)), max_shrink, growth);
+            const double factor = std::clamp(step_factor(tau, ratio), max_shrink, growth);
 
             // What starts from nothing has a relative error at any step size.
             if (ratio > 1 && !(tau <= min_step_size() / max_shrink &&
@@ -64,6 +63,7 @@ namespace tideline
                          " stays above the tolerance");
                 continue;
               }
+            last_ratio = ratio;
             step_size =
               settings.adaptive() ? factor * tau : std::min(2 * step_size, settings.step_size);
             break;
@@ -105,8 +105,7 @@ namespace tideline
     const double now = current.time();
     if (!settings.adaptive())
       {
-        // Multiplying keeps rounding errors from adding up to a sliver of a
-        // step.
+        // Multiplying keeps rounding errors from adding up to a sliver of a step.
         double target = settings.start + (n_grid_steps + 1) * settings.step_size;
         if (target > horizon - 1e-6 * settings.step_size)
           target = horizon;
@@ -120,11 +119,23 @@ namespace tideline
     return remaining <= 1.001 * tau ? horizon : now + std::min(tau, remaining / 2);
   }
 
+  double Stepper::step_factor(const double tau, const double ratio) const
+  {
+    const double exponent = 1. / (properties.estimate_order + 1);
+    const double factor   = safety * std::pow(ratio, -exponent);
+    if (n_steps == 0 || ratio > 1)
+      return factor;
+
+    // Gustafsson's rule: an error that rises from step to step will go on rising.
+    const double trend =
+      tau / last_step_size() * std::pow(std::max(last_ratio, 0.05) / ratio, exponent);
+    return factor * std::min(trend, 1.);
+  }
+
   Accuracy Stepper::allowed_error(const double tau) const
   {
-    // An estimate of lower order than the method has room to spare. The true
-    // errors of the steps add up, so they must share the tolerance. The floor
-    // lets a step cross a jump in the data.
+    // An estimate of lower order than the method has room to spare. The true errors of the steps
+    // add up, so they must share the tolerance. The floor lets a step cross a jump in the data.
     double share = 1;
     if (properties.estimate_order >= properties.order)
       share = std::max(tau / settings.span(), std::pow(settings.tolerance, 1. / properties.order));

@@ -11,8 +11,7 @@
 
 namespace tideline
 {
-  /** The time loop of every integrator: it chooses, judges and retries steps.
-   */
+  /** The time loop of every integrator: it chooses, judges and retries steps. */
   class Stepper
   {
   public:
@@ -23,8 +22,7 @@ namespace tideline
 
     bool done() const { return current.time() >= settings.end; }
 
-    /** Takes one step. If it throws a RunError, state() is still the last good
-     * one. */
+    /** Takes one step. If it throws a RunError, state() is still the last good one. */
     void advance();
 
     const State &state() const { return current; }
@@ -40,13 +38,15 @@ namespace tideline
   private:
     double next_time() const;
 
+    /** By how much to change a step that had this error over the allowed one. */
+    double step_factor(double tau, double ratio) const;
+
     /** The error that a step of this size may make. */
     Accuracy allowed_error(double tau) const;
 
     Accuracy inner_accuracy(double tau) const;
 
-    /** Returns the trial's error over the allowed one; zero with a fixed step.
-     */
+    /** Returns the trial's error over the allowed one; zero with a fixed step. */
     double attempt(double time);
 
     /** Shrinks the next step, or gives up. */
@@ -69,6 +69,7 @@ namespace tideline
     Vector error;
 
     double step_size;
+    double last_ratio = 1;
 
     /** With a fixed step: how many points of the time grid lie behind. */
     unsigned int n_grid_steps = 0;

@@ -62,8 +62,9 @@ namespace tideline
     });
   }
 
-  void
-  evaluate_each(const std::vector<Formula> &formulas, const Arguments &arguments, Points &results)
+  void evaluate_each(const std::vector<Formula> &formulas,
+                     const Arguments            &arguments,
+                     Points                     &results)
   {
     for (unsigned int axis = 0; axis < formulas.size(); ++axis)
       formulas[axis].evaluate(arguments, results.size(), results[axis]);

@@ -11,8 +11,7 @@ namespace tideline
 {
   using NamedFormulas = std::map<std::string, Formula>;
 
-  /** Parses `text`, in which the named parts appear. Other names are variables.
-   */
+  /** Parses `text`, in which the named parts appear. Other names are variables. */
   Formula compose(const std::string &text, const NamedFormulas &parts = {});
 
   /** Replaces variables by formulas. */
@@ -30,10 +29,10 @@ namespace tideline
 
   bool depends_on_any(const Formula &formula, const std::vector<std::string> &variables);
 
-  /** The formulas' values at `results.size()` points, one formula for each
-   * axis. */
-  void
-  evaluate_each(const std::vector<Formula> &formulas, const Arguments &arguments, Points &results);
+  /** The formulas' values at `results.size()` points, one formula for each axis. */
+  void evaluate_each(const std::vector<Formula> &formulas,
+                     const Arguments            &arguments,
+                     Points                     &results);
 
   /** x, y or z. */
   std::string current_name(unsigned int axis);

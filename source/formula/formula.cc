@@ -87,8 +87,8 @@ namespace tideline
     if (n == 0)
       return;
 
-    // Each node has a register for a block of points, small enough for all
-    // registers to stay in the cache.
+    // Each node has a register for a block of points, small enough for all registers to stay in the
+    // cache.
     const std::vector<Tape::Node> &nodes = tape->nodes;
     const std::size_t block = std::min(n, std::clamp<std::size_t>(8192 / nodes.size(), 8, 256));
     thread_local std::vector<double> registers;

@@ -20,8 +20,8 @@ namespace tideline
     void (*apply)(const Operands &operands, std::size_t n, double *results);
 
     /**
-     * Its differential, as a formula of the operands a, b, c, their
-     * differentials da, db, dc, and its own value f.
+     * Its differential, as a formula of the operands a, b, c, their differentials da, db, dc, and
+     * its own value f.
      */
     std::string differential;
   };

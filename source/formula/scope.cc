@@ -101,8 +101,9 @@ namespace tideline
       }
   }
 
-  Tape::Index
-  Scope::add(const std::string &text, const std::vector<Token> &tokens, const Definitions &pending)
+  Tape::Index Scope::add(const std::string        &text,
+                         const std::vector<Token> &tokens,
+                         const Definitions        &pending)
   {
     return builder.add(text, tokens, [&](const Token &token) {
       if (const auto known = names.find(token.text); known != names.end())

@@ -35,8 +35,9 @@ namespace tideline
     /** Adds a definition after those that it uses. */
     void define(const std::string &name, const Definitions &definitions);
 
-    Tape::Index
-    add(const std::string &text, const std::vector<Token> &tokens, const Definitions &pending);
+    Tape::Index add(const std::string        &text,
+                    const std::vector<Token> &tokens,
+                    const Definitions        &pending);
 
     TapeBuilder                        builder;
     std::map<std::string, Tape::Index> names;

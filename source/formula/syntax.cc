@@ -142,8 +142,7 @@ namespace tideline
                         factor,
                         primary)
 
-    /** Names the usual causes of a formula that cannot be read past `offset`.
-     */
+    /** Names the usual causes of a formula that cannot be read past `offset`. */
     FormulaError explain(const std::string &text, std::size_t offset, const std::string &expected)
     {
       offset = text.find_first_not_of(" \t", offset);

@@ -133,8 +133,8 @@ namespace tideline
     if (operation.n_operands != 2)
       return std::nullopt;
 
-    // Zeros must vanish from products: a derivative is full of terms such as
-    // log(a)*0, which would otherwise be NaN for negative a.
+    // Zeros must vanish from products: a derivative is full of terms such as log(a)*0, which would
+    // otherwise be NaN for negative a.
     if (((name == "*" || name == "/") && is(a, 0)) || (name == "*" && is(b, 0)))
       return number(0);
     if ((name == "+" && is(a, 0)) || (name == "*" && is(a, 1)))
@@ -151,8 +151,9 @@ namespace tideline
     return std::nullopt;
   }
 
-  Tape::Index
-  TapeBuilder::call(const std::string &text, const Token &token, const std::vector<Index> &operands)
+  Tape::Index TapeBuilder::call(const std::string        &text,
+                                const Token              &token,
+                                const std::vector<Index> &operands)
   {
     const std::string &name = token.text;
     if ((name == "rand" && operands.empty()) || (name == "rand_seed" && operands.size() == 1))

@@ -19,9 +19,8 @@
 namespace tideline
 {
   /**
-   * A formula as a list of nodes, each computed from earlier ones; the last is
-   * the result. A list needs no recursion, however deep the formula is, and
-   * holds a repeated part once.
+   * A formula as a list of nodes, each computed from earlier ones; the last is the result. A list
+   * needs no recursion, however deep the formula is, and holds a repeated part once.
    */
   class Tape
   {

@@ -7,8 +7,8 @@ namespace tideline
   namespace
   {
     /**
-     * Radau IIA solves every problem, and needs the least work wherever we have
-     * compared it. What is left to choose is its order.
+     * Radau IIA solves every problem, and needs the least work wherever we have compared it. What
+     * is left to choose is its order.
      */
     class Automatic : public Radau
     {
@@ -24,7 +24,8 @@ namespace tideline
       }
     };
 
-    const Registration<Integrator, Automatic>
-      automatic("auto", "Picks a method for the tolerance, and says which.");
+    const Registration<Integrator, Automatic> automatic(
+      "auto",
+      "Picks a method for the tolerance, and says which.");
   } // namespace
 } // namespace tideline

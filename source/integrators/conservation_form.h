@@ -10,8 +10,8 @@ namespace tideline
   void slope(Vector &f, const Snapshot &snapshot, const Vector &u);
 
   /**
-   * Solves M u = y, with the prescribed entries of `u`. On entry `u` is a
-   * guess, whose error shrinks by the factor `reduction`.
+   * Solves M u = y, with the prescribed entries of `u`. On entry `u` is a guess, whose error
+   * shrinks by the factor `reduction`.
    */
   void recover(Vector &u, const Snapshot &snapshot, const Vector &y, double reduction);
 
@@ -19,8 +19,8 @@ namespace tideline
   double mass_reduction(const Accuracy &accuracy);
 
   /**
-   * Turns an accuracy for each species into one for the L2 norm of all
-   * together, tight enough for the smallest species of `u`.
+   * Turns an accuracy for each species into one for the L2 norm of all together, tight enough for
+   * the smallest species of `u`.
    */
   Accuracy joint_accuracy(const Accuracy &accuracy,
                           const Snapshot &snapshot,

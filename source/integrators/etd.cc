@@ -13,9 +13,9 @@ namespace tideline
   namespace
   {
     /**
-     * A stage is w_base + c tau sum_k phi_k(c tau B) M^-1 T_k. Here T_k is the
-     * sum of weights[k - 1][j - 1] (N_j - N_0) over the earlier stages j, and
-     * T_1 also has the slope at the base. The last stage is the result.
+     * A stage is w_base + c tau sum_k phi_k(c tau B) M^-1 T_k. Here T_k is the sum of weights[k -
+     * 1][j - 1] (N_j - N_0) over the earlier stages j, and T_1 also has the slope at the base. The
+     * last stage is the result.
      */
     struct EtdStage
     {
@@ -35,10 +35,9 @@ namespace tideline
     // clang-format on
 
     /**
-     * Exponential time differencing, as Liu and Liu use it. M and S are frozen
-     * halfway through the step. In the unknown w = M^-1 y the equation is then
-     * M w' = -S w + N, where N holds the forcing and the change of the
-     * operator, and is explicit.
+     * Exponential time differencing, as Liu and Liu use it. M and S are frozen halfway through the
+     * step. In the unknown w = M^-1 y the equation is then M w' = -S w + N, where N holds the
+     * forcing and the change of the operator, and is explicit.
      */
     class ExponentialTimeDifferencing : public Integrator
     {
@@ -54,8 +53,10 @@ namespace tideline
       }
 
       /** Sets `new_u` so that it stands for the same y at another snapshot. */
-      void
-      transfer(Vector &new_u, const Snapshot &target, const Vector &u, const Snapshot &origin) const
+      void transfer(Vector         &new_u,
+                    const Snapshot &target,
+                    const Vector   &u,
+                    const Snapshot &origin) const
       {
         const Scratch y(u);
         origin.apply_mass(y, u);
@@ -174,8 +175,7 @@ namespace tideline
       const Tableau     *tableau;
     };
 
-    /** Integrates the polynomial through the last values of N, at any step
-     * sizes. */
+    /** Integrates the polynomial through the last values of N, at any step sizes. */
     class Multistep : public ExponentialTimeDifferencing
     {
     public:
@@ -242,8 +242,7 @@ namespace tideline
       }
 
     private:
-      /** Adds N at a state to the values, and leaves its `w` and its slope `f`.
-       */
+      /** Adds N at a state to the values, and leaves its `w` and its slope `f`. */
       void sample(const State &state, const double start, Vector &w, Vector &f)
       {
         transfer(w, *frozen, state.u, *state.snapshot);
@@ -297,8 +296,9 @@ namespace tideline
     };
 
     template <typename Method>
-    Registration<Integrator, Method>
-    add(const char *name, const unsigned int order, const char *kind)
+    Registration<Integrator, Method> add(const char        *name,
+                                         const unsigned int order,
+                                         const char        *kind)
     {
       return {name,
               fmt::format("Exponential {} of order {}; reactions are explicit.", kind, order),

@@ -10,10 +10,9 @@ namespace tideline
   namespace
   {
     /**
-     * The exponential integrator of Hipp, Hochbruck and Ostermann, their
-     * (2.9b). It solves with the operator frozen at the start, and corrects for
-     * what that leaves out with the operator frozen at the end. Its order 3
-     * does not depend on the mesh size.
+     * The exponential integrator of Hipp, Hochbruck and Ostermann, their (2.9b). It solves with the
+     * operator frozen at the start, and corrects for what that leaves out with the operator frozen
+     * at the end. Its order 3 does not depend on the mesh size.
      */
     class ExpInt3 : public Integrator
     {
@@ -63,8 +62,8 @@ namespace tideline
 
     private:
       /**
-       * Sets `r` to the slope `now` minus the frozen one, both at the y of
-       * `frozen_u`, and `u` to what that y stands for now.
+       * Sets `r` to the slope `now` minus the frozen one, both at the y of `frozen_u`, and `u` to
+       * what that y stands for now.
        */
       static void remainder(Vector         &r,
                             Vector         &u,
@@ -83,10 +82,9 @@ namespace tideline
       }
 
       /**
-       * The embedded method of order 2 takes the remainder as linear in time.
-       * That alone sees nothing if it is linear. So add, threefold, the leading
-       * term that both methods omit: the operator's change, acting on the
-       * correction.
+       * The embedded method of order 2 takes the remainder as linear in time. That alone sees
+       * nothing if it is linear. So add, threefold, the leading term that both methods omit: the
+       * operator's change, acting on the correction.
        */
       void estimate(Vector         &error,
                     const State    &from,
@@ -115,7 +113,8 @@ namespace tideline
       Propagator propagator;
     };
 
-    const Registration<Integrator, ExpInt3>
-      expint3("expint3", "Exponential, of order 3 on any mesh, for linear problems.");
+    const Registration<Integrator, ExpInt3> expint3(
+      "expint3",
+      "Exponential, of order 3 on any mesh, for linear problems.");
   } // namespace
 } // namespace tideline

@@ -58,21 +58,20 @@ namespace tideline
     unsigned int  n_stalled = 0;
     for (unsigned int n = 0; n < max_sweeps; ++n)
       {
-        // The residual bounds the error. The last correction would not: after
-        // an inexact solve it can be tiny while a smooth error remains.
+        // The residual bounds the error. The last correction would not: after an inexact solve it
+        // can be tiny while a smooth error remains.
         update_residuals(y, tau);
         const ErrorNorm norm(
           *stages.back().snapshot, stages.back().u, properties.n_species, accuracy);
         double error = 0;
         for (std::size_t i = 0; i < stages.size(); ++i)
-          error = std::max(error, norm.of_residual(residuals[i]) / L[i][i]);
+          error = std::max(error, norm.of_residual(residuals[i]));
         if (!std::isfinite(error))
           throw StepFailure("the solution is not finite");
         if (n > 0 && error <= 1)
           return;
 
-        // In a stiff step, rounding alone can keep the residual above the
-        // bound.
+        // In a stiff step, rounding alone can keep the residual above the bound.
         n_stalled = error < 0.9 * best ? 0 : n_stalled + 1;
         if (n_stalled > 1 && norm(correction) <= std::max(0.1, 1e-10 / accuracy.relative))
           return;

@@ -10,11 +10,10 @@ namespace tideline
   /**
    * Solves sum_j W_ij (M_j U_j - y) = tau f_i(U_i) for the stages U_i.
    *
-   * M differs between the stages, so W cannot be diagonalized. Each sweep is a
-   * Newton step in which W is replaced by its lower triangular factor L: the
-   * stages then follow one by one, from real solves with their own matrices.
-   * Sweeps are exact for very stiff modes at once, and for slow ones after as
-   * many as there are stages.
+   * M differs between the stages, so W cannot be diagonalized. Each sweep is a Newton step in which
+   * W is replaced by its lower triangular factor L: the stages then follow one by one, from real
+   * solves with their own matrices. Sweeps are exact for very stiff modes at once, and for slow
+   * ones after as many as there are stages.
    */
   class ImplicitStages
   {
@@ -36,8 +35,8 @@ namespace tideline
     void set_matrix(const Matrix &new_W);
 
     /**
-     * The caller sets each stage's snapshot, and its `u` to a guess. Throws a
-     * StepFailure if the iteration does not converge.
+     * The caller sets each stage's snapshot, and its `u` to a guess. Throws a StepFailure if the
+     * iteration does not converge.
      */
     void solve(const Vector             &y,
                double                    tau,

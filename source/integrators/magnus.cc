@@ -13,9 +13,8 @@ namespace tideline
   namespace
   {
     /**
-     * For y' = G(t) y, a step applies one or more exponentials of
-     * tau sum_i weight_i G_i - commutator tau^2 (G_first G_last - G_last
-     * G_first).
+     * For y' = G(t) y, a step applies one or more exponentials of tau sum_i weight_i G_i -
+     * commutator tau^2 (G_first G_last - G_last G_first).
      */
     struct MagnusScheme
     {
@@ -102,9 +101,9 @@ namespace tideline
 
     private:
       /**
-       * Sets `dst` to tau sum_i weight_i p_i + commutator tau^2 (A_first p_last
-       * - A_last p_first). With p_i = b_i that is the source of the exponent.
-       * With p_i = -A_i y it is the exponent times y.
+       * Sets `dst` to tau sum_i weight_i p_i + commutator tau^2 (A_first p_last - A_last p_first).
+       * With p_i = b_i that is the source of the exponent. With p_i = -A_i y it is the exponent
+       * times y.
        */
       void mix(Vector                      &dst,
                const std::deque<Sample>    &samples,
@@ -143,8 +142,7 @@ namespace tideline
         const Scratch source(y);
         mix(source, samples, weights, sources);
 
-        // The A_i are self-adjoint in different inner products, so their sum is
-        // in none.
+        // The A_i are self-adjoint in different inner products, so their sum is in none.
         const KrylovOperator exponent{
           [&](Vector &dst, const Vector &src) {
             for (std::size_t i = 0; i < samples.size(); ++i)
@@ -155,8 +153,7 @@ namespace tideline
         const double bound = 100 * (y.l1_norm() + source->l1_norm());
         phi_functions.evaluate(exponent, {&y, &*source}, accuracy, y);
 
-        // Commutators and negative weights can make modes grow that diffusion
-        // can only damp.
+        // Commutators and negative weights can make modes grow that diffusion can only damp.
         const System::Properties problem = system->properties();
         if (problem.symmetric && problem.forcing <= System::Forcing::given && y.l1_norm() > bound)
           throw StepFailure("the operator changes too much within the step for "

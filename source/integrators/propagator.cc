@@ -23,10 +23,9 @@ namespace tideline
                            Vector         &end,
                            Vector         *half)
   {
-    // The sum can start from zero, or from the free part of u with K u moved
-    // out of the first term. The smaller first term loses less to cancellation:
-    // the one suits a balance of large terms, the other a decay over many
-    // digits.
+    // The sum can start from zero, or from the free part of u with K u moved out of the first term.
+    // The smaller first term loses less to cancellation: the one suits a balance of large terms,
+    // the other a decay over many digits.
     const Scratch prescribed(u);
     const Scratch free(u);
     const Scratch source(u);

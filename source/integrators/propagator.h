@@ -6,8 +6,8 @@
 namespace tideline
 {
   /**
-   * The phi functions of B = -M^-1 K, frozen at one time. They act on u and not
-   * on y = M u, because there B is self-adjoint in the M inner product.
+   * The phi functions of B = -M^-1 K, frozen at one time. They act on u and not on y = M u, because
+   * there B is self-adjoint in the M inner product.
    */
   class Propagator
   {
@@ -21,9 +21,8 @@ namespace tideline
                 const System::Properties            &properties);
 
     /**
-     * Sets `end` to u + tau sum_k phi_k(tau B) M^-1 terms_k. If the one term is
-     * the slope at `u`, this solves the frozen equation, and `half` gets its
-     * solution halfway.
+     * Sets `end` to u + tau sum_k phi_k(tau B) M^-1 terms_k. If the one term is the slope at `u`,
+     * this solves the frozen equation, and `half` gets its solution halfway.
      */
     void advance(const Vector   &u,
                  double          tau,

@@ -14,10 +14,10 @@ namespace tideline
 {
   namespace
   {
-    const Registration<Integrator, Radau>
-      radau("radau",
-            "Radau IIA with 1 to 5 stages: implicit, of order 1 to 9, for any "
-            "problem.");
+    const Registration<Integrator, Radau> radau(
+      "radau",
+      "Radau IIA with 1 to 5 stages: implicit, of order 1 to 9, for any "
+      "problem.");
 
     std::vector<double> radau_nodes(const unsigned int n_stages)
     {
@@ -105,24 +105,40 @@ namespace tideline
     for (std::size_t j = 0; j < weights.size(); ++j)
       terms.emplace_back(weights[j], past_values[j]);
     combine(stage.u, terms);
+    divide(stage.u, stage.u, stage.snapshot->weights());
   }
 
   void Radau::estimate(const State &from, Vector &error) const
   {
-    // As in Hairer and Wanner's RADAU5: the polynomial's defect at the start,
-    // filtered by a solve so that it stays bounded for stiff modes.
-    const Scratch defect(y);
+    // As in Hairer and Wanner's RADAU5: the polynomial's defect at the start, filtered by a solve
+    // so that it stays bounded for stiff modes.
+    const ImplicitStages::Stage &first = collocation.stages[0];
+    const Scratch                defect(y);
     slope(defect, *from.snapshot, from.u);
     combine(defect, {{tau, defect}});
     add_polynomial(defect, -1, 1, 0);
-    collocation.stages[0].solver->solve(error, defect, 0.03);
+    first.solver->solve(error, defect, 0.05);
+    if (collocation.stages.size() < 3)
+      return;
+
+    // This has order s. Stiff modes really converge no faster, but slow ones have order 2s - 1, and
+    // their estimate is far too large. A second solve tells them apart.
+    const double  slow_share  = 0.1;
+    const double  stiff_share = 0.6;
+    const double  shift       = lagrange_derivatives(nodes, nodes[1])[1][1];
+    const Scratch slow(y);
+    first.snapshot->apply_mass(defect, error);
+    first.solver->solve(slow, defect, 0.05);
+    combine(error, {{stiff_share, error}, {(slow_share - stiff_share) * shift, slow}});
   }
 
-  void
-  Radau::interpolate(const State &from, const double time, const Accuracy &accuracy, State &result)
+  void Radau::interpolate(const State    &from,
+                          const double    time,
+                          const Accuracy &accuracy,
+                          State          &result)
   {
-    // Solving M u = p would leave errors in the stiff modes. A short implicit
-    // step along the polynomial p damps them.
+    // Solving M u = p would leave errors in the stiff modes. A short implicit step along the
+    // polynomial p damps them.
     const double  fraction = (time - from.time()) / tau;
     const Scratch start(y);
     *start = 0;
@@ -145,14 +161,16 @@ namespace tideline
 
   void Radau::accept(const State &from)
   {
-    past_times = {from.time()};
+    past_times.clear();
     past_values.resize(nodes.size());
-    past_values[0] = from.u;
+    const auto remember = [&](const Snapshot &snapshot, const Vector &u) {
+      Vector &value = past_values[past_times.size()] = u;
+      value.scale(snapshot.weights());
+      past_times.push_back(snapshot.time());
+    };
+    remember(*from.snapshot, from.u);
     for (const ImplicitStages::Stage &stage : collocation.stages)
-      {
-        past_values[past_times.size()] = stage.u;
-        past_times.push_back(stage.snapshot->time());
-      }
+      remember(*stage.snapshot, stage.u);
   }
 
   void Radau::add_polynomial(Vector            &sum,

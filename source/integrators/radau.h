@@ -9,8 +9,8 @@
 namespace tideline
 {
   /**
-   * Radau IIA: collocation of y = M u at the right Radau points. With s stages
-   * it has order 2s - 1, and is L-stable.
+   * Radau IIA: collocation of y = M u at the right Radau points. With s stages it has order 2s - 1,
+   * and is L-stable.
    */
   class Radau : public Integrator
   {
@@ -29,8 +29,10 @@ namespace tideline
                  State          &to,
                  Vector         *error) override;
 
-    void
-    interpolate(const State &from, double time, const Accuracy &accuracy, State &result) override;
+    void interpolate(const State    &from,
+                     double          time,
+                     const Accuracy &accuracy,
+                     State          &result) override;
 
     void accept(const State &from) override;
 
@@ -50,7 +52,9 @@ namespace tideline
     Vector         y;
     double         tau = 0;
 
-    /** The start and the stages of the last step, which the next one extends.
+    /**
+     * The start and the stages of the last step, from which the next one is guessed. The values are
+     * u times the lumped mass, which the motion changes less than u.
      */
     std::vector<double> past_times;
     std::vector<Vector> past_values;

@@ -24,10 +24,9 @@ namespace tideline
     };
 
     /**
-     * The theta methods of Mackenzie and Madzvamuse. Their growth-adapted
-     * weight is extended from uniform growth in 1D to any mesh: it follows the
-     * piece that grows most, which keeps the L2 norm from growing at any step
-     * size.
+     * The theta methods of Mackenzie and Madzvamuse. Their growth-adapted weight is extended from
+     * uniform growth in 1D to any mesh: it follows the piece that grows most, which keeps the L2
+     * norm from growing at any step size.
      */
     class Theta : public Integrator
     {
@@ -108,8 +107,8 @@ namespace tideline
         if (!start || !end)
           return;
 
-        // For uniform growth in 1D, this share gives the stiffness of the
-        // paper's intermediate mesh.
+        // For uniform growth in 1D, this share gives the stiffness of the paper's intermediate
+        // mesh.
         const double growth = std::max(1., end->max_growth(*start));
         const double share  = growth * growth / (1 + growth * growth);
         ends                = {start->averaged_with(*end, share),
@@ -132,9 +131,8 @@ namespace tideline
       }
 
       /**
-       * The non-conservative form weights du/dt instead of dy/dt. This turns
-       * `y` from a whole explicit step with the old M into the explicit share
-       * of the step with the new M.
+       * The non-conservative form weights du/dt instead of dy/dt. This turns `y` from a whole
+       * explicit step with the old M into the explicit share of the step with the new M.
        */
       static void advance_u(Vector         &y,
                             const State    &from,

@@ -27,8 +27,9 @@ namespace tideline
       return lower_case(name) == "all";
     }
 
-    const Boundary &
-    find(const std::string &typed, const std::vector<Boundary> &boundaries, const Origin &origin)
+    const Boundary &find(const std::string           &typed,
+                         const std::vector<Boundary> &boundaries,
+                         const Origin                &origin)
     {
       // An id comes first, so that quotes can pick a name that is a number.
       const std::string name = unquote(typed);
@@ -65,10 +66,10 @@ namespace tideline
     }
   } // namespace
 
-  std::vector<std::pair<BoundaryList, std::string>>
-  read_boundary_entries(const Section     &section,
-                        const std::string &key,
-                        const std::string &description)
+  std::vector<std::pair<BoundaryList, std::string>> read_boundary_entries(
+    const Section     &section,
+    const std::string &key,
+    const std::string &description)
   {
     std::vector<std::pair<BoundaryList, std::string>> entries;
     for (const std::string &entry : split(section.text(key, "", description), ';'))

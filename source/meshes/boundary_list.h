@@ -17,16 +17,15 @@ namespace tideline
     Origin                   origin;
   };
 
-  /** Reads `boundaries: value; ...` into the boundaries and the values' text.
-   */
-  std::vector<std::pair<BoundaryList, std::string>>
-  read_boundary_entries(const Section     &section,
-                        const std::string &key,
-                        const std::string &description);
+  /** Reads `boundaries: value; ...` into the boundaries and the values' text. */
+  std::vector<std::pair<BoundaryList, std::string>> read_boundary_entries(
+    const Section     &section,
+    const std::string &key,
+    const std::string &description);
 
   /**
-   * The patches that each list covers. `all` takes those that no list names.
-   * Throws an InputError at an unknown name, and at two lists that overlap.
+   * The patches that each list covers. `all` takes those that no list names. Throws an InputError
+   * at an unknown name, and at two lists that overlap.
    */
   std::vector<std::vector<unsigned int>> assign_patches(const std::vector<BoundaryList> &lists,
                                                         const std::vector<Boundary> &boundaries);

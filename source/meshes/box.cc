@@ -82,7 +82,8 @@ namespace tideline
       std::vector<unsigned int> periodic_axes;
     };
 
-    const Registration<Mesh, Box>
-      box("box", "An interval, a rectangle or a brick, with sides xmin, xmax, ymin, ...");
+    const Registration<Mesh, Box> box(
+      "box",
+      "An interval, a rectangle or a brick, with sides xmin, xmax, ymin, ...");
   } // namespace
 } // namespace tideline

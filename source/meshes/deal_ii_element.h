@@ -10,8 +10,8 @@ namespace tideline
 {
   /** The finite element that an Element stands for. */
   template <int dim, int spacedim = dim>
-  std::shared_ptr<const dealii::FiniteElement<dim, spacedim>>
-  make_finite_element(const Element &element)
+  std::shared_ptr<const dealii::FiniteElement<dim, spacedim>> make_finite_element(
+    const Element &element)
   {
     if (dim > 1 && element.shape == CellShape::simplex)
       return std::make_shared<dealii::FE_SimplexP<dim, spacedim>>(element.degree);

@@ -132,8 +132,7 @@ namespace tideline
 
   Place interpolate(const std::vector<Place> &nodes, const std::vector<double> &weights)
   {
-    // Offsets from the nearest node keep a point on the plane x = 1 exactly
-    // there.
+    // Offsets from the nearest node keep a point on the plane x = 1 exactly there.
     const Place &nearest =
       nodes[std::max_element(weights.begin(), weights.end()) - weights.begin()];
     Place offset;

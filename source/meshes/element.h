@@ -23,8 +23,8 @@ namespace tideline
   };
 
   /**
-   * One of deal.II's Lagrange elements, without its dimension as a template
-   * argument. Its first nodes are the corners. Dimension zero is a point.
+   * One of deal.II's Lagrange elements, without its dimension as a template argument. Its first
+   * nodes are the corners. Dimension zero is a point.
    */
   class Element
   {
@@ -45,13 +45,12 @@ namespace tideline
     /** The nodes of each face, in the order of face()'s nodes. */
     std::vector<std::vector<unsigned int>> face_nodes() const;
 
-    /** A rule that is exact to degree 2n - 1; on hypercubes, in each variable.
-     */
+    /** A rule that is exact to degree 2n - 1; on hypercubes, in each variable. */
     ShapeTable tabulate(unsigned int n) const;
 
     /**
-     * The unit point that a cell with these nodes maps to `point`, or on a
-     * surface to the nearest point.
+     * The unit point that a cell with these nodes maps to `point`, or on a surface to the nearest
+     * point.
      */
     Place pull_back(const std::vector<Place> &nodes, const Place &point) const;
 

@@ -54,8 +54,9 @@ namespace tideline
     }
 
     /** The corners of the edge whose middle is the given node of an element. */
-    std::pair<int, int>
-    edge_around(const Block &block, const int node, const unsigned int dimension)
+    std::pair<int, int> edge_around(const Block       &block,
+                                    const int          node,
+                                    const unsigned int dimension)
     {
       const auto unit = [&](const std::size_t i) {
         const double *first = &block.unit_coordinates[i * dimension];
@@ -212,8 +213,7 @@ namespace tideline
         };
       }
 
-      /** Drops the axes that the space does not have, if the mesh is flat in
-       * them. */
+      /** Drops the axes that the space does not have, if the mesh is flat in them. */
       void flatten(const unsigned int space_dimension)
       {
         const Place first  = mesh.vertices[0];

@@ -8,8 +8,8 @@
 namespace tideline
 {
   /**
-   * Reads any version of Gmsh's format. Physical groups of faces become the
-   * boundaries. Faults are reported at `origin`, the key that names the file.
+   * Reads any version of Gmsh's format. Physical groups of faces become the boundaries. Faults are
+   * reported at `origin`, the key that names the file.
    */
   CoarseMesh read_gmsh(const std::filesystem::path &path,
                        unsigned int                 dimension,

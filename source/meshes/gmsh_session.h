@@ -8,9 +8,9 @@
 namespace tideline
 {
   /**
-   * Holds a mesh file open in the Gmsh library. Gmsh runs whatever is not a
-   * mesh as a script, and also runs NAME.opt beside a mesh, and scripts can
-   * start programs. So it gets a checked copy, alone in a private folder.
+   * Holds a mesh file open in the Gmsh library. Gmsh runs whatever is not a mesh as a script, and
+   * also runs NAME.opt beside a mesh, and scripts can start programs. So it gets a checked copy,
+   * alone in a private folder.
    */
   class GmshSession
   {

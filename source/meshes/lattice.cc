@@ -29,8 +29,9 @@ namespace tideline
     }
   } // namespace
 
-  CoarseMesh
-  make_lattice(const std::vector<double> &counts, const CellShape shape, const Origin &origin)
+  CoarseMesh make_lattice(const std::vector<double> &counts,
+                          const CellShape            shape,
+                          const Origin              &origin)
   {
     double n_cells = 1;
     for (unsigned int axis = 0; axis < counts.size(); ++axis)

@@ -6,9 +6,9 @@
 namespace tideline
 {
   /**
-   * A grid with vertices at whole numbers, from zero to `counts`. Each cube is
-   * one cell, or is cut into simplices around its diagonal (1, 1, 1). Opposite
-   * sides are cut alike, so they can be joined.
+   * A grid with vertices at whole numbers, from zero to `counts`. Each cube is one cell, or is cut
+   * into simplices around its diagonal (1, 1, 1). Opposite sides are cut alike, so they can be
+   * joined.
    */
   CoarseMesh make_lattice(const std::vector<double> &counts, CellShape shape, const Origin &origin);
 

@@ -42,14 +42,13 @@ namespace tideline
     std::vector<unsigned int> periodic_axes;
 
     /**
-     * Maps the straight-sided mesh onto a curved domain. Refinement and nodes
-     * of any degree are made on the straight mesh and then mapped, which curves
-     * the inner cells too, as high orders need.
+     * Maps the straight-sided mesh onto a curved domain. Refinement and nodes of any degree are
+     * made on the straight mesh and then mapped, which curves the inner cells too, as high orders
+     * need.
      */
     std::function<Place(const Place &)> curve;
 
-    /** How far the middle of a curved edge lies off its chord; ends in order.
-     */
+    /** How far the middle of a curved edge lies off its chord; ends in order. */
     std::map<std::pair<unsigned int, unsigned int>, Place> bulges;
 
     /** Where a fault in the cells is to be reported. */

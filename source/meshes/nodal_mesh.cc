@@ -30,12 +30,10 @@ namespace tideline
         points[axis][i] = place[axis];
     }
 
-    /** Gives each node on the upper side the master of its twin on the lower.
-     */
+    /** Gives each node on the upper side the master of its twin on the lower. */
     void join_sides(NodalMesh &mesh, const unsigned int axis)
     {
-      // Sorting both sides alike pairs them. Rounding must not change the
-      // order.
+      // Sorting both sides alike pairs them. Rounding must not change the order.
       const auto side = [&](const int id) {
         Boundary              &boundary = *std::find_if(mesh.boundaries.begin(),
                                            mesh.boundaries.end(),

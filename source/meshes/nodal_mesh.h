@@ -33,9 +33,8 @@ namespace tideline
   };
 
   /**
-   * The refined mesh with the nodes of an element, as flat tables. Nothing
-   * after it needs the dimension as a template argument, or iterators over
-   * cells.
+   * The refined mesh with the nodes of an element, as flat tables. Nothing after it needs the
+   * dimension as a template argument, or iterators over cells.
    */
   struct NodalMesh
   {

@@ -95,9 +95,8 @@ namespace tideline
             for (const unsigned int vertex : facet)
               prism.push_back(level * n + vertex);
 
-          // Runs of neighbours in this list cut the prism into simplices. They
-          // match next door, because triangular facets list their corners in
-          // order.
+          // Runs of neighbours in this list cut the prism into simplices. They match next door,
+          // because triangular facets list their corners in order.
           const auto size = static_cast<std::ptrdiff_t>(
             shape == CellShape::hypercube ? prism.size() : facet.size() + 1);
           for (auto first = prism.begin(); first + size <= prism.end(); ++first)

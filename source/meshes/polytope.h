@@ -5,8 +5,7 @@
 
 namespace tideline
 {
-  /** A regular polytope inside the unit sphere: the start of each round mesh.
-   */
+  /** A regular polytope inside the unit sphere: the start of each round mesh. */
   struct Polytope
   {
     /** In the plane a polygon; in space an icosahedron or a cube. */

@@ -34,8 +34,7 @@ namespace tideline
         }
     }
 
-    /** Marks each boundary face with its patch. Its children inherit the mark.
-     */
+    /** Marks each boundary face with its patch. Its children inherit the mark. */
     template <int dim, int spacedim>
     void mark_patches(NodalMesh &mesh, dealii::Triangulation<dim, spacedim> &triangulation)
     {
@@ -112,8 +111,9 @@ namespace tideline
     }
   } // namespace
 
-  std::vector<Place>
-  refine(NodalMesh &mesh, const unsigned int space_dimension, const unsigned int n_refinements)
+  std::vector<Place> refine(NodalMesh         &mesh,
+                            const unsigned int space_dimension,
+                            const unsigned int n_refinements)
   {
     if (mesh.element.dimension == 1)
       return space_dimension == 1 ? refine<1, 1>(mesh, n_refinements) :

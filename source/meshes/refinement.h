@@ -6,12 +6,12 @@
 namespace tideline
 {
   /**
-   * Has deal.II refine `mesh.coarse` and number the nodes. Fills the cells, the
-   * patches, the boundaries and each node's coarse cell. Returns the nodes'
-   * places in the straight-sided mesh.
+   * Has deal.II refine `mesh.coarse` and number the nodes. Fills the cells, the patches, the
+   * boundaries and each node's coarse cell. Returns the nodes' places in the straight-sided mesh.
    */
-  std::vector<Place>
-  refine(NodalMesh &mesh, unsigned int space_dimension, unsigned int n_refinements);
+  std::vector<Place> refine(NodalMesh   &mesh,
+                            unsigned int space_dimension,
+                            unsigned int n_refinements);
 } // namespace tideline
 
 #endif

@@ -67,8 +67,7 @@ namespace tideline
       }
 
     private:
-      /** A simplex from each facet to the middle, straight there and round
-       * outside. */
+      /** A simplex from each facet to the middle, straight there and round outside. */
       CoarseMesh cones() const
       {
         const Polytope polytope(context.dimension, CellShape::simplex, 6);
@@ -149,7 +148,8 @@ namespace tideline
     const Registration<Mesh, Sphere> sphere("sphere",
                                             "A circle in the plane, or the surface of a ball.");
     const Registration<Mesh, Ball>   ball("ball", "A disc or a ball, with the boundary outer.");
-    const Registration<Mesh, Shell>
-      shell("shell", "An annulus or a hollow ball, with the boundaries inner and outer.");
+    const Registration<Mesh, Shell>  shell(
+      "shell",
+      "An annulus or a hollow ball, with the boundaries inner and outer.");
   } // namespace
 } // namespace tideline

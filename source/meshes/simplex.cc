@@ -91,7 +91,8 @@ namespace tideline
       const Origin                           origin;
     };
 
-    const Registration<Mesh, Simplex>
-      simplex("simplex", "A triangle or a tetrahedron with the given corners.");
+    const Registration<Mesh, Simplex> simplex(
+      "simplex",
+      "A triangle or a tetrahedron with the given corners.");
   } // namespace
 } // namespace tideline

@@ -27,8 +27,7 @@ namespace tideline
                     fault)};
     }
 
-    /** The volume that the cell's tangents span, over the product of their
-     * lengths. */
+    /** The volume that the cell's tangents span, over the product of their lengths. */
     double squareness(const CoarseMesh  &mesh,
                       const Corners     &cell,
                       const Shapes      &shapes,
@@ -48,8 +47,9 @@ namespace tideline
       return determinant(tangents);
     }
 
-    void
-    check_faces(const CoarseMesh &mesh, const Element &element, const unsigned int space_dimension)
+    void check_faces(const CoarseMesh  &mesh,
+                     const Element     &element,
+                     const unsigned int space_dimension)
     {
       const auto                               face_corners = element.face_nodes();
       std::vector<std::array<unsigned int, 4>> faces;

@@ -6,9 +6,9 @@
 namespace tideline
 {
   /**
-   * Gives the cells of a flat mesh a positive orientation. Throws an InputError
-   * at what deal.II notices in debug mode only: a cell without area, a twisted
-   * one, or a face that more than two cells share.
+   * Gives the cells of a flat mesh a positive orientation. Throws an InputError at what deal.II
+   * notices in debug mode only: a cell without area, a twisted one, or a face that more than two
+   * cells share.
    */
   void validate_and_orient(CoarseMesh &mesh, unsigned int dimension, unsigned int space_dimension);
 } // namespace tideline

@@ -80,8 +80,9 @@ namespace tideline
     return "d" + current_name(axis) + "/dt";
   }
 
-  Formula
-  manufacture_source(const Model &model, const Species &species, const std::vector<Formula> &motion)
+  Formula manufacture_source(const Model                &model,
+                             const Species              &species,
+                             const std::vector<Formula> &motion)
   {
     const unsigned int n = model.space_dimension;
     const Calculus     calculus(n, motion, model.manufacture_origin);

@@ -9,12 +9,11 @@ namespace tideline
   std::string mesh_velocity_name(unsigned int axis);
 
   /**
-   * The source that makes the exact solution of one species exact, derived
-   * symbolically. `motion` gives the positions as formulas.
+   * The source that makes the exact solution of one species exact, derived symbolically. `motion`
+   * gives the positions as formulas.
    *
-   * If `motion` is empty and the material follows the mesh, the result uses the
-   * variables of mesh_velocity_name(), and lacks the dilution u div w: only the
-   * mesh can supply that.
+   * If `motion` is empty and the material follows the mesh, the result uses the variables of
+   * mesh_velocity_name(), and lacks the dilution u div w: only the mesh can supply that.
    */
   Formula manufacture_source(const Model                &model,
                              const Species              &species,

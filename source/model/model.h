@@ -41,8 +41,8 @@ namespace tideline
   };
 
   /**
-   * The equations du/dt + div(u a) - div(D grad u) = f for each species, with
-   * their boundary conditions. It knows no mesh.
+   * The equations du/dt + div(u a) - div(D grad u) = f for each species, with their boundary
+   * conditions. It knows no mesh.
    */
   struct Model
   {

@@ -14,10 +14,10 @@ namespace tideline
   namespace
   {
     /**
-     * Named boundaries follow formulas, and the inside follows them. One linear
-     * extension folds cells once the motion is large, so before the run we
-     * follow the motion, and start a new extension from each shape that has
-     * become distorted. The positions are then a smooth function of time.
+     * Named boundaries follow formulas, and the inside follows them. One linear extension folds
+     * cells once the motion is large, so before the run we follow the motion, and start a new
+     * extension from each shape that has become distorted. The positions are then a smooth function
+     * of time.
      *
      * Every process does this on the whole mesh.
      */
@@ -140,8 +140,7 @@ namespace tideline
         return axes;
       }
 
-      /** Follows the motion, and adds a stage wherever the last one wears out.
-       */
+      /** Follows the motion, and adds a stage wherever the last one wears out. */
       void plan()
       {
         constexpr double      max_distortion = 1.6;
@@ -186,8 +185,7 @@ namespace tideline
           }
       }
 
-      /** How unevenly the volumes have changed; infinite if a cell is inverted.
-       */
+      /** How unevenly the volumes have changed; infinite if a cell is inverted. */
       static double distortion(const std::vector<double> &volumes,
                                const std::vector<double> &before)
       {
@@ -264,7 +262,8 @@ namespace tideline
       std::vector<unsigned int> unknowns;
     };
 
-    const Registration<Motion, BoundaryMotion>
-      boundary("boundary", "Formulas move some boundaries, and the inside follows smoothly.");
+    const Registration<Motion, BoundaryMotion> boundary(
+      "boundary",
+      "Formulas move some boundaries, and the inside follows smoothly.");
   } // namespace
 } // namespace tideline

@@ -7,9 +7,9 @@
 namespace tideline
 {
   /**
-   * Carries displacements of the boundary into a mesh, by a Laplace equation on
-   * one of its shapes. Cells that are already squeezed are stiffer, so that
-   * they are squeezed less. A vector holds one axis after the other.
+   * Carries displacements of the boundary into a mesh, by a Laplace equation on one of its shapes.
+   * Cells that are already squeezed are stiffer, so that they are squeezed less. A vector holds one
+   * axis after the other.
    */
   class Extension
   {

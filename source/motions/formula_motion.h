@@ -5,8 +5,7 @@
 
 namespace tideline
 {
-  /** A motion given by a formula for each axis, which makes velocities exact.
-   */
+  /** A motion given by a formula for each axis, which makes velocities exact. */
   class FormulaMotion : public Motion
   {
   public:

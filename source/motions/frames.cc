@@ -25,8 +25,7 @@ namespace tideline
       return cells;
     }
 
-    /** Each node follows a cubic spline through its places in some mesh files.
-     */
+    /** Each node follows a cubic spline through its places in some mesh files. */
     class Frames : public MeshMotion
     {
     public:
@@ -130,9 +129,9 @@ namespace tideline
       std::vector<Points>                      displacements;
     };
 
-    const Registration<Motion, Frames>
-      frames("frames",
-             "A smooth path through mesh files that differ only in their "
-             "nodes' positions.");
+    const Registration<Motion, Frames> frames(
+      "frames",
+      "A smooth path through mesh files that differ only in their "
+      "nodes' positions.");
   } // namespace
 } // namespace tideline

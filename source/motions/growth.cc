@@ -61,7 +61,8 @@ namespace tideline
       }
     };
 
-    const Registration<Motion, Growth>
-      growth("growth", "Linear, exponential or logistic growth along each axis.");
+    const Registration<Motion, Growth> growth(
+      "growth",
+      "Linear, exponential or logistic growth along each axis.");
   } // namespace
 } // namespace tideline

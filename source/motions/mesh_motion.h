@@ -14,8 +14,8 @@ namespace tideline
     using Motion::Motion;
 
     /**
-     * Called once, before move(). From then on the reference points are the
-     * nodes with these numbers. Throws an InputError if the mesh does not fit.
+     * Called once, before move(). From then on the reference points are the nodes with these
+     * numbers. Throws an InputError if the mesh does not fit.
      */
     virtual void attach(const NodalMesh &mesh, const std::vector<unsigned int> &nodes) = 0;
   };

@@ -26,8 +26,8 @@ namespace tideline
                            "The point z0(t) that goes to the origin; it must stay inside the "
                            "unit disc. The default has infinite speed at t = 0.");
 
-        // The numerator is p + iq and the denominator r + is. A line counts as
-        // the real axis, and Z stays as it is.
+        // The numerator is p + iq and the denominator r + is. A line counts as the real axis, and Z
+        // stays as it is.
         NamedFormulas parts = {
           {"a", z0[0]}, {"b", z0[1]}, {"Y", space_dimension > 1 ? variable("Y") : Formula(0)}};
         parts["p"]                    = compose("X - a", parts);
@@ -42,9 +42,9 @@ namespace tideline
       }
     };
 
-    const Registration<Motion, Moebius>
-      moebius("moebius",
-              "A conformal map of the unit disc; it takes the donut's hole on "
-              "a spiral.");
+    const Registration<Motion, Moebius> moebius(
+      "moebius",
+      "A conformal map of the unit disc; it takes the donut's hole on "
+      "a spiral.");
   } // namespace
 } // namespace tideline

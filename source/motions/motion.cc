@@ -8,8 +8,8 @@ namespace tideline
 {
   void Motion::velocity(const double time, const Points &reference, Points &velocities) const
   {
-    // Five points, centred unless that would leave the run's span. The spacing
-    // balances rounding against the error for a hundred oscillations.
+    // Five points, centred unless that would leave the run's span. The spacing balances rounding
+    // against the error for a hundred oscillations.
     const double spacing = 3e-5 * (context.end > context.start ? context.end - context.start : 1);
     const double first =
       std::max(std::min(time - 2 * spacing, context.end - 4 * spacing), context.start);

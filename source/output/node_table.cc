@@ -40,8 +40,7 @@ namespace tideline
             columns.push_back(values.species[s].data());
           }
 
-        // Each process fills the rows of its own nodes, so the sum is the
-        // table.
+        // Each process fills the rows of its own nodes, so the sum is the table.
         std::vector<double> table(grid.n_nodes * columns.size(), 0);
         for (std::size_t node = 0; node < grid.numbers.size(); ++node)
           for (std::size_t c = 0; grid.numbers[node] && c < columns.size(); ++c)

@@ -18,8 +18,7 @@ namespace tideline
     std::filesystem::path           directory;
     MPI_Comm                        communicator;
 
-    /** Where to speak to the user: null if quiet, and on all processes but one.
-     */
+    /** Where to speak to the user: null if quiet, and on all processes but one. */
     std::ostream *log;
   };
 
@@ -36,8 +35,8 @@ namespace tideline
   };
 
   /**
-   * The family of plugins that watch a run. All of them act, on all processes,
-   * and read their keys from the section Output.
+   * The family of plugins that watch a run. All of them act, on all processes, and read their keys
+   * from the section Output.
    */
   class Observer
   {
@@ -50,8 +49,7 @@ namespace tideline
     /** Called for the initial state, as step zero, and after each step. */
     virtual void observe(const Run & /*run*/, const Progress & /*progress*/) {}
 
-    /** Called with the last good state, whether or not the run got to its end.
-     */
+    /** Called with the last good state, whether or not the run got to its end. */
     virtual void finish(const Run & /*run*/, const State & /*state*/) {}
   };
 } // namespace tideline

@@ -12,8 +12,7 @@ namespace tideline
 {
   namespace
   {
-    /** On a terminal the bar is redrawn with the time; in a log it only grows.
-     */
+    /** On a terminal the bar is redrawn with the time; in a log it only grows. */
     class ProgressBar : public Observer
     {
     public:

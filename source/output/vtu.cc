@@ -8,8 +8,9 @@ namespace tideline
 {
   namespace
   {
-    std::string
-    vtk_file(const std::string &type, const std::string &attributes, const std::string &content)
+    std::string vtk_file(const std::string &type,
+                         const std::string &attributes,
+                         const std::string &content)
     {
       return fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" "
                          "byte_order=\"{1}Endian\" "

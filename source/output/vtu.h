@@ -6,8 +6,8 @@
 namespace tideline
 {
   /**
-   * Writes VTK's XML formats. Unlike DataOut it keeps nodes shared and values
-   * in double precision, and encodes the cells once for all frames.
+   * Writes VTK's XML formats. Unlike DataOut it keeps nodes shared and values in double precision,
+   * and encodes the cells once for all frames.
    */
   class VtuFormat
   {

@@ -27,14 +27,14 @@ namespace tideline
   std::string join(const KeyPath &path);
 
   /**
-   * The form in which paths are compared. Spacing does not matter, nor does
-   * letter case outside the names of species.
+   * The form in which paths are compared. Spacing does not matter, nor does letter case outside the
+   * names of species.
    */
   KeyPath canonical(KeyPath path);
 
   /**
-   * Reads a file in deal.II's format and those that it includes. A later
-   * setting overrides an earlier one.
+   * Reads a file in deal.II's format and those that it includes. A later setting overrides an
+   * earlier one.
    */
   std::vector<Setting> read_parameter_file(const std::filesystem::path &path);
 

@@ -14,8 +14,8 @@
 namespace tideline
 {
   /**
-   * What the user set, what the program declared, and the mistakes that show
-   * between the two. Sections are views of it.
+   * What the user set, what the program declared, and the mistakes that show between the two.
+   * Sections are views of it.
    */
   class Parameters
   {
@@ -26,8 +26,9 @@ namespace tideline
     Section root();
 
     /** Declares a key and returns its value in force. */
-    Setting
-    declare(const KeyPath &path, const std::string &fallback, const std::string &description);
+    Setting declare(const KeyPath     &path,
+                    const std::string &fallback,
+                    const std::string &description);
 
     /** Changes how print() writes a value. */
     void rewrite(const KeyPath &path, const std::string &value);

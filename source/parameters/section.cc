@@ -56,8 +56,9 @@ namespace tideline
     return fallback;
   }
 
-  bool
-  Section::flag(const std::string &key, const bool fallback, const std::string &description) const
+  bool Section::flag(const std::string &key,
+                     const bool         fallback,
+                     const std::string &description) const
   {
     const std::string value = lower_case(text(key, fallback ? "true" : "false", description));
     if (value == "true" || value == "yes" || value == "on")

@@ -9,8 +9,8 @@
 namespace tideline
 {
   /**
-   * On each process: the values of the first species, then as many of the
-   * second, and so on. There are no ghost entries.
+   * On each process: the values of the first species, then as many of the second, and so on. There
+   * are no ghost entries.
    */
   using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
 
@@ -21,8 +21,8 @@ namespace tideline
     virtual ~Solver() = default;
 
     /**
-     * Starts from zero and stops when the residual has shrunk by the factor
-     * `reduction`. Throws a StepFailure if it cannot.
+     * Starts from zero and stops when the residual has shrunk by the factor `reduction`. Throws a
+     * StepFailure if it cannot.
      */
     virtual void solve(Vector &x, const Vector &rhs, double reduction) const = 0;
   };
@@ -40,12 +40,12 @@ namespace tideline
   };
 
   /**
-   * The equation d/dt (M u) + S u = F(u) at one time. A snapshot never changes,
-   * so a rejected step needs no rollback. It must not outlive its System.
+   * The equation d/dt (M u) + S u = F(u) at one time. A snapshot never changes, so a rejected step
+   * needs no rollback. It must not outlive its System.
    *
-   * Some entries of u may be prescribed, as Dirichlet values are. They have no
-   * equation: every product, forcing and solve gives zero there. They still
-   * enter the other rows of M u and S u, so no derivative of them is needed.
+   * Some entries of u may be prescribed, as Dirichlet values are. They have no equation: every
+   * product, forcing and solve gives zero there. They still enter the other rows of M u and S u, so
+   * no derivative of them is needed.
    */
   class Snapshot
   {
@@ -72,15 +72,15 @@ namespace tideline
     virtual void constrain(Vector & /*u*/) const {}
 
     /**
-     * Takes out of `u` the mass that inexact solves have made or lost since an
-     * earlier state, for each species whose mass the equation conserves.
+     * Takes out of `u` the mass that inexact solves have made or lost since an earlier state, for
+     * each species whose mass the equation conserves.
      */
-    virtual void
-    restore_mass(Vector & /*u*/, const Snapshot & /*earlier*/, const Vector & /*earlier_u*/) const
+    virtual void restore_mass(Vector & /*u*/,
+                              const Snapshot & /*earlier*/,
+                              const Vector & /*earlier_u*/) const
     {}
 
-    /** For messages: where `v` is largest or not finite, as "in u at (1, 0)".
-     */
+    /** For messages: where `v` is largest or not finite, as "in u at (1, 0)". */
     virtual std::string locate_maximum(const Vector & /*v*/) const { return "in the solution"; }
   };
 
@@ -131,8 +131,8 @@ namespace tideline
   };
 
   /**
-   * The error allowed in each species, as a root mean square over the domain:
-   * `absolute` plus `relative` times the species' own size.
+   * The error allowed in each species, as a root mean square over the domain: `absolute` plus
+   * `relative` times the species' own size.
    */
   struct Accuracy
   {

@@ -41,8 +41,8 @@ namespace tideline
   };
 
   /**
-   * The problem makes no sense at some time: a cell is inverted, or a
-   * coefficient is not finite. No step can reach that time.
+   * The problem makes no sense at some time: a cell is inverted, or a coefficient is not finite. No
+   * step can reach that time.
    */
   class InvalidTime : public RunError
   {

@@ -8,8 +8,8 @@
 namespace tideline
 {
   /**
-   * Many points, stored axis by axis so that loops over them vectorize:
-   * `points[axis][i]` is a coordinate of point `i`.
+   * Many points, stored axis by axis so that loops over them vectorize: `points[axis][i]` is a
+   * coordinate of point `i`.
    */
   class Points
   {

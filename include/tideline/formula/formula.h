@@ -43,8 +43,8 @@ namespace tideline
   };
 
   /**
-   * A user's formula, ready to evaluate. Copies are cheap, and all functions
-   * may be called from several threads at once.
+   * A user's formula, ready to evaluate. Copies are cheap, and all functions may be called from
+   * several threads at once.
    */
   class Formula
   {

@@ -8,9 +8,8 @@
 namespace tideline
 {
   /**
-   * A method that attempts one step. The driver chooses the steps, judges them
-   * and retries. Methods advance y = M u, never u, which conserves mass at any
-   * step size.
+   * A method that attempts one step. The driver chooses the steps, judges them and retries. Methods
+   * advance y = M u, never u, which conserves mass at any step size.
    */
   class Integrator
   {
@@ -33,8 +32,8 @@ namespace tideline
       unsigned int order = 1;
 
       /**
-       * The error estimate of a step shrinks like its size to this power plus
-       * one. Zero means that there is none: the driver then doubles steps.
+       * The error estimate of a step shrinks like its size to this power plus one. Zero means that
+       * there is none: the driver then doubles steps.
        */
       unsigned int estimate_order = 0;
 
@@ -53,19 +52,24 @@ namespace tideline
     virtual void initialize(const System &new_system) { system = &new_system; }
 
     /**
-     * Steps from a state to a later time, or throws a StepFailure. `to.u` has
-     * the right size. `accuracy` is for inner solves. If `error` is not null,
-     * it gets the estimated error of `to.u`.
+     * Steps from a state to a later time, or throws a StepFailure. `to.u` has the right size.
+     * `accuracy` is for inner solves. If `error` is not null, it gets the estimated error of
+     * `to.u`.
      */
-    virtual void
-    attempt(const State &from, double time, const Accuracy &accuracy, State &to, Vector *error) = 0;
+    virtual void attempt(const State    &from,
+                         double          time,
+                         const Accuracy &accuracy,
+                         State          &to,
+                         Vector         *error) = 0;
 
     /**
-     * The solution inside the step just taken, for output. By default this is a
-     * step to the side, which leaves the sequence of steps as it is.
+     * The solution inside the step just taken, for output. By default this is a step to the side,
+     * which leaves the sequence of steps as it is.
      */
-    virtual void
-    interpolate(const State &from, const double time, const Accuracy &accuracy, State &result)
+    virtual void interpolate(const State    &from,
+                             const double    time,
+                             const Accuracy &accuracy,
+                             State          &result)
     {
       attempt(from, time, accuracy, result, nullptr);
     }

@@ -9,8 +9,8 @@
 namespace tideline
 {
   /**
-   * Where the points of the given mesh are at each time. Integrators ask for
-   * times in any order, so a motion is a function and keeps no state.
+   * Where the points of the given mesh are at each time. Integrators ask for times in any order, so
+   * a motion is a function and keeps no state.
    */
   class Motion
   {
@@ -35,8 +35,8 @@ namespace tideline
     virtual void move(double time, const Points &reference, Points &positions) const = 0;
 
     /**
-     * The time derivative of move(), by default from differences. It is needed
-     * only if the material does not follow the mesh.
+     * The time derivative of move(), by default from differences. It is needed only if the material
+     * does not follow the mesh.
      */
     virtual void velocity(double time, const Points &reference, Points &velocities) const;
 

@@ -12,10 +12,9 @@
 namespace tideline
 {
   /**
-   * The plugins of one family, such as Motion or Integrator. A plugin's
-   * constructor takes its own section and the family's `Context`. It reads its
-   * parameters and does no other work, because every plugin is constructed so
-   * that its keys are known, whether it is chosen or not.
+   * The plugins of one family, such as Motion or Integrator. A plugin's constructor takes its own
+   * section and the family's `Context`. It reads its parameters and does no other work, because
+   * every plugin is constructed so that its keys are known, whether it is chosen or not.
    */
   template <typename Family>
   class Registry
@@ -59,8 +58,7 @@ namespace tideline
       return result;
     }
 
-    /** Makes every plugin, for families of which all act. They share `section`.
-     */
+    /** Makes every plugin, for families of which all act. They share `section`. */
     static std::vector<std::unique_ptr<Family>> create_all(const Section &section,
                                                            const Context &context)
     {

@@ -39,8 +39,9 @@ namespace tideline
 
     Section subsection(const std::string &name) const;
 
-    std::string
-    text(const std::string &key, const std::string &fallback, const std::string &description) const;
+    std::string text(const std::string &key,
+                     const std::string &fallback,
+                     const std::string &description) const;
 
     /** A constant formula. */
     double real(const std::string &key,
@@ -63,8 +64,8 @@ namespace tideline
                        const std::string              &description) const;
 
     /**
-     * Constant formulas separated by commas, one for each axis. A single value
-     * stands for that value on each axis.
+     * Constant formulas separated by commas, one for each axis. A single value stands for that
+     * value on each axis.
      */
     std::vector<double> point(const std::string &key,
                               const std::string &fallback,
@@ -116,8 +117,9 @@ namespace tideline
 
     std::optional<double> constant(const std::string &key, const std::string &part) const;
 
-    std::vector<double>
-    coordinates(const std::string &key, const std::string &part, unsigned int dimension) const;
+    std::vector<double> coordinates(const std::string &key,
+                                    const std::string &part,
+                                    unsigned int       dimension) const;
 
     Parameters              *parameters;
     std::vector<std::string> names;

@@ -125,9 +125,8 @@ namespace tideline::finite_element
     if (!operators.advection)
       return std::nullopt;
 
-    // In 1D a row's advection off the diagonal, over its diffusion on it, is
-    // |a - w| h / (2 D). The root of the dimension carries that over to 2D and
-    // 3D.
+    // In 1D a row's advection off the diagonal, over its diffusion on it, is |a - w| h / (2 D). The
+    // root of the dimension carries that over to 2D and 3D.
     const SlicedPattern &pattern   = space.layout.pattern;
     const SparseMatrix  &advection = *operators.advection;
     const Scratch        numbers(state.u);
@@ -155,8 +154,7 @@ namespace tideline::finite_element
         for (unsigned int row = 0; row < pattern.n_rows(); ++row)
           {
             const std::size_t slot = pattern.diagonal_slot(row);
-            // Differences in time leave a trace of advection where there is
-            // none.
+            // Differences in time leave a trace of advection where there is none.
             const bool is_trace = number[row] <= 1e-9 * operators.mass[slot];
             number[row]         = is_trace ?
                                     0 :

@@ -11,8 +11,9 @@ namespace tideline::finite_element
   namespace
   {
     /** What is wrong with the coefficient at a point, or else null. */
-    const char *
-    fault_at(const Points &coefficient, const std::size_t point, const unsigned int n_axes)
+    const char *fault_at(const Points      &coefficient,
+                         const std::size_t  point,
+                         const unsigned int n_axes)
     {
       if (coefficient.dimension() == 1)
         return coefficient[0][point] >= 0 ? nullptr : "is negative";

@@ -12,9 +12,8 @@ namespace tideline::finite_element
     explicit Diffusion(const Space &space);
 
     /**
-     * Adds the matrix of one species. `fields` is needed if its coefficient
-     * depends on the species. Throws an InvalidTime if the coefficient is not
-     * finite, or not positive semi-definite.
+     * Adds the matrix of one species. `fields` is needed if its coefficient depends on the species.
+     * Throws an InvalidTime if the coefficient is not finite, or not positive semi-definite.
      */
     void add(SparseMatrix      &matrix,
              unsigned int       species,
@@ -23,9 +22,9 @@ namespace tideline::finite_element
              const NodalFields *fields = nullptr) const;
 
     /**
-     * For a coefficient that depends on the species: adds the matrix at the
-     * state `fields`. Undershoots in a trial state must not turn diffusion
-     * backwards, so a negative scalar counts as zero.
+     * For a coefficient that depends on the species: adds the matrix at the state `fields`.
+     * Undershoots in a trial state must not turn diffusion backwards, so a negative scalar counts
+     * as zero.
      */
     void add_nonlinear(SparseMatrix      &matrix,
                        unsigned int       species,

@@ -142,7 +142,8 @@ namespace tideline::finite_element
       bool                        has_warned = false;
     };
 
-    const Registration<Discretization, FiniteElements>
-      finite_elements("finite-element", "Lagrange elements on a mesh that moves.");
+    const Registration<Discretization, FiniteElements> finite_elements(
+      "finite-element",
+      "Lagrange elements on a mesh that moves.");
   } // namespace
 } // namespace tideline::finite_element

@@ -52,8 +52,9 @@ namespace tideline::finite_element
            std::none_of(space.dirichlet.begin(), space.dirichlet.end(), acts_on_it);
   }
 
-  void
-  ForcingTerms::assemble_load(Vector &load, const double time, const Operators &operators) const
+  void ForcingTerms::assemble_load(Vector          &load,
+                                   const double     time,
+                                   const Operators &operators) const
   {
     load = space.zero;
     collectively(space.communicator(), [&] {

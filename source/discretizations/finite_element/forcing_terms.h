@@ -6,9 +6,8 @@
 namespace tideline::finite_element
 {
   /**
-   * F and its Jacobian. A reaction or a flux is interpolated at the nodes and
-   * multiplied by a mass matrix. That keeps the element's order, and costs one
-   * evaluation a node.
+   * F and its Jacobian. A reaction or a flux is interpolated at the nodes and multiplied by a mass
+   * matrix. That keeps the element's order, and costs one evaluation a node.
    */
   class ForcingTerms
   {
@@ -23,14 +22,15 @@ namespace tideline::finite_element
     /** Whether nothing adds to the species or takes from it. */
     bool is_closed(unsigned int species) const;
 
-    /** Sets `load` to the part without u. Throws an InvalidTime if not finite.
-     */
+    /** Sets `load` to the part without u. Throws an InvalidTime if not finite. */
     void assemble_load(Vector &load, double time, const Operators &operators) const;
 
-    /** Adds a multiple of the part with u. Throws a StepFailure if not finite.
-     */
-    void
-    add(Vector &dst, double factor, const Vector &u, double time, const Operators &operators) const;
+    /** Adds a multiple of the part with u. Throws a StepFailure if not finite. */
+    void add(Vector          &dst,
+             double           factor,
+             const Vector    &u,
+             double           time,
+             const Operators &operators) const;
 
     void subtract_jacobian(BlockMatrix     &matrix,
                            const Vector    &u,
@@ -73,8 +73,7 @@ namespace tideline::finite_element
     std::vector<Term>         dependent;
     std::vector<unsigned int> nonlinear_species;
 
-    /** Manufactured sources need the mesh's velocity; see manufacture_source().
-     */
+    /** Manufactured sources need the mesh's velocity; see manufacture_source(). */
     bool needs_velocity = false;
 
     mutable NodalFields                 fields;

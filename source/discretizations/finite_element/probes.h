@@ -12,15 +12,13 @@ namespace tideline::finite_element
   public:
     Probes(const Section &output, unsigned int space_dimension);
 
-    /** Throws an InputError if a probe that rides with the mesh is not in it.
-     */
+    /** Throws an InputError if a probe that rides with the mesh is not in it. */
     void attach(const Space &space);
 
     void measure(Statistics &statistics, const Vector &u, const Points &positions) const;
 
   private:
-    /** The cell that comes nearest to holding a point, on the process that has
-     * it. */
+    /** The cell that comes nearest to holding a point, on the process that has it. */
     struct Location
     {
       /** From that cell, in cell sizes. */

@@ -100,8 +100,8 @@ namespace tideline::finite_element
                                         const Snapshot &earlier,
                                         const Vector   &earlier_u) const
   {
-    // Adding a constant is the projection onto the right mass, so it can only
-    // make the L2 error smaller.
+    // Adding a constant is the projection onto the right mass, so it can only make the L2 error
+    // smaller.
     std::vector<double> before;
     std::vector<double> now;
     for (unsigned int s = 0; s < space.layout.n_species(); ++s)

@@ -9,8 +9,8 @@ namespace tideline::finite_element
   namespace
   {
     /**
-     * Enough for the mass matrix. With advection, constants stay constant only
-     * if its integrals are exact, which takes more on curved hypercubes.
+     * Enough for the mass matrix. With advection, constants stay constant only if its integrals are
+     * exact, which takes more on curved hypercubes.
      */
     unsigned int n_gauss_points(const Element &element, const bool has_advection)
     {

@@ -15,8 +15,7 @@ namespace tideline::finite_element
   /** The values of each species on all nodes of a LocalMesh. */
   using NodalFields = std::vector<std::vector<double>>;
 
-  /** All that does not change in a run: the mesh, and the model laid out on it.
-   */
+  /** All that does not change in a run: the mesh, and the model laid out on it. */
   struct Space
   {
     /** A boundary condition with the owned or ghost unknowns that it covers. */

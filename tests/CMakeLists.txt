@@ -1,0 +1,42 @@
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(GTest REQUIRED CONFIG)
+find_package(hwy REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+# Debian's packages serve its own Python, whichever comes first on the path.
+find_program(TIDELINE_PYTHON python3 HINTS /usr/bin REQUIRED)
+include(GoogleTest)
+
+# Containers run tests as root, and on few cores.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_MCA_pml=ob1 "OMPI_MCA_btl=self,vader")
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_support PUBLIC TIDELINE_ROOT="${PROJECT_SOURCE_DIR}")
+tideline_target(test_support)
+tideline_compile_by_folder(test_support)
+target_link_libraries(test_support libtideline GTest::gmock ${MUPARSER_LIBRARY})
+
+foreach(kind unit verification)
+  file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.cc)
+  add_executable(${kind}_tests ${sources})
+  tideline_target(${kind}_tests)
+  tideline_compile_by_folder(${kind}_tests)
+  target_compile_options(${kind}_tests PRIVATE -O1)
+  target_link_libraries(${kind}_tests test_support)
+  gtest_discover_tests(${kind}_tests TEST_PREFIX ${kind}/ DISCOVERY_TIMEOUT 60
+    PROPERTIES TIMEOUT 600)
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME program/${name} COMMAND ${TIDELINE_PYTHON} -B ${script})
+  set_tests_properties(program/${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "TIDELINE=$<TARGET_FILE:tideline>;MPIEXEC=${DEAL_II_MPIEXEC};${mpi_environment}")
+endforeach()
+
+add_subdirectory(regression)

@@ -1,0 +1,71 @@
+import unittest
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+
+from harness import ROOT, ProgramTest
+
+FIXED = ["Time/End=0.1", "Time/Step size=0.05", "Output/Frames=0"]
+REACTING = ["Species=u, v", "Species u/Reaction=v - u^2", "Species v/Reaction=-u*v",
+            "Species u/Initial value=rand()", "Species v/Initial value=1 + x", "Motion/Type=growth"]
+
+
+class Processes(ProgramTest):
+    def assert_same_on(self, processes, *settings, file="empty.prm", tolerance=1e-10):
+        results = []
+        for n in (1, processes):
+            species = self.solve(*settings, file=file, processes=n)["species"]
+            results.append([value for table in (self.table("nodes.csv"), species.values(),
+                                                self.table("statistics.csv")[-1:])
+                            for row in table for key, value in row.items() if "step" not in key])
+        np.testing.assert_allclose(*results, rtol=0, atol=tolerance)
+
+    def test_the_donut(self):
+        donut = ROOT / "prm/donut.prm"
+        self.assert_same_on(2, file=donut, tolerance=1e-5)
+        for name in ("radau", "expint3", "magnus-gauss", "etd4", "theta"):
+            with self.subTest(name):
+                self.assert_same_on(2, *FIXED, f"Time/Integrator={name}", file=donut)
+
+    def test_every_kind_of_problem(self):
+        for processes, *settings in [
+                (3, *REACTING, "Mesh/box/Subdivisions=9", "Mesh/box/Periodic=x, y",
+                 "Species v/Diffusion=1 + u^2", "Output/Probes=0.5, 0.5; 0.9, 0.1",
+                 "Output/Fixed probes=0.2, 0.7"),
+                (2, *REACTING, "Dimension=1", "Discretization/Degree=3", "Species u/Flux=all: -u"),
+                (2, *REACTING, "Dimension=3", "Mesh/Type=ball", "Mesh/Cell shape=hypercube",
+                 "Discretization/Degree=3", "Species u/Flux=all: v", "Species v/Dirichlet=all: t",
+                 "Species v/Exact solution=x"),
+                (2, *REACTING, "Space dimension=3", "Mesh/Type=sphere", "Mesh/Refinements=2"),
+                (2, "Mesh/Type=shell", "Mesh/Refinements=1", "Motion/Type=boundary",
+                 "Motion/boundary/Position=inner: X + 3*t, Y", "Equation/Material velocity=0; 0",
+                 "Species u/Initial value=x"),
+                # More processes than nodes.
+                (3, "Dimension=1", "Mesh/box/Subdivisions=1", "Species u/Initial value=x")]:
+            with self.subTest(settings):
+                self.assert_same_on(processes, *FIXED, *settings)
+
+    def test_the_pieces_of_a_frame_hold_each_cell_once(self):
+        self.solve("Output/Frames=1", "Mesh/box/Subdivisions=10", processes=2)
+        listed = ElementTree.parse(self.folder / "out/solution.pvd").findall(".//DataSet")
+        frame = self.folder / "out" / listed[-1].get("file")
+        centers = []
+        for entry in ElementTree.parse(frame).iter("Piece"):
+            piece = meshio.read(frame.parent / entry.get("Source"))
+            centers += map(tuple, piece.points[piece.cells_dict["triangle"]].mean(1).round(9))
+        self.assertEqual((len(centers), len(set(centers))), (200, 200))
+
+    def test_a_failure_on_one_process_stops_all_and_is_told_once(self):
+        for *settings, status, message in [
+                ("Motion/Type=formula", "Motion/formula/Position=X - t*(X > 0.99)*(Y > 0.99); Y",
+                 1, "is inverted"),
+                ("Species u/Initial value=1/(x + y)", 1, "is not finite at (0, 0)"),
+                ("Species u/Dirichlet=nowhere: 0", 2, "no boundary")]:
+            result = self.call("empty.prm", *(f"--set={setting}" for setting in settings),
+                               status=status, processes=2)
+            self.assertEqual(result.stderr.count(message), 1, result.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,100 @@
+#include "support/case.h"
+
+#include <tideline/parameters/registry.h>
+
+#include "output/observer.h"
+
+namespace tideline::test
+{
+  namespace
+  {
+    std::vector<Setting> read(const Settings &settings, const std::string &file = "")
+    {
+      std::vector<Setting> all;
+      if (!file.empty())
+        all = read_parameter_file(TIDELINE_ROOT "/prm/" + file);
+      for (const std::string &setting : settings)
+        all.push_back(read_override(setting));
+      return all;
+    }
+  } // namespace
+
+  Settings operator+(Settings some, const Settings &more)
+  {
+    some.insert(some.end(), more.begin(), more.end());
+    return some;
+  }
+
+  std::string failure_of(const std::function<void()> &work)
+  {
+    try
+      {
+        work();
+        return "";
+      }
+    catch (const std::runtime_error &error)
+      {
+        return error.what();
+      }
+  }
+
+  std::unique_ptr<Integrator> Method::create() const
+  {
+    Parameters parameters(read(settings));
+    auto       integrator = Registry<Integrator>::select(
+      parameters.root().subsection("Time"), "Integrator", "auto", "", {});
+    parameters.finish();
+    return integrator;
+  }
+
+  std::vector<Method> all_methods()
+  {
+    std::vector<Method> methods;
+    const auto          add = [&](const std::string &name, const std::string &option = "") {
+      Method method{name + " " + option, {"Time/Integrator=" + name}, {}};
+      if (!option.empty())
+        method.settings.push_back("Time/" + name + "/" + option);
+      method.properties = method.create()->properties();
+      methods.push_back(method);
+    };
+    for (const auto &entry : Registry<Integrator>::entries())
+      add(entry.first);
+    for (const char *stages : {"1", "2", "4", "5"})
+      add("radau", std::string("Stages=") + stages);
+    add("etd4rk", "Variant=krogstad");
+    return methods;
+  }
+
+  Case::Case(const Settings &settings, const std::string &file)
+    : parameters(read(settings, file))
+    , problem(parameters, MPI_COMM_WORLD)
+  {
+    Registry<Observer>::create_all(parameters.root().subsection("Output"), {});
+    parameters.finish();
+    problem.set_up();
+    stepper.emplace(problem.discretization->system(),
+                    *problem.integrator,
+                    problem.time,
+                    problem.discretization->initial_state(problem.time.start));
+  }
+
+  Case &Case::solve(const std::function<void(Stepper &)> &observe)
+  {
+    while (!stepper->done())
+      {
+        stepper->advance();
+        if (observe)
+          observe(*stepper);
+      }
+    return *this;
+  }
+
+  double Case::distance(const Case &other) const
+  {
+    Vector difference = state().u;
+    difference -= other.state().u;
+    Vector product = difference;
+    state().snapshot->apply_mass(product, difference);
+    return std::sqrt(product * difference);
+  }
+} // namespace tideline::test

@@ -1,0 +1,131 @@
+#include "algebra/phi_functions.h"
+#include "support/case.h"
+#include "support/dense_system.h"
+
+namespace tideline::test
+{
+  namespace
+  {
+    /** Diffusion and advection on a ring, with a mass that varies along it. */
+    struct Ring
+    {
+      Ring(const unsigned int n, const double diffusion, const double velocity)
+        : A(n, std::vector<double>(n, 0))
+        , mass(n)
+        , self_adjoint(velocity == 0)
+      {
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            mass[i] = 2 + std::sin(i);
+            A[i][i] -= 2 * diffusion / mass[i];
+            A[i][(i + 1) % n] += (diffusion - velocity) / mass[i];
+            A[i][(i + n - 1) % n] += (diffusion + velocity) / mass[i];
+          }
+      }
+
+      /** Returns the larger relative error of the values halfway and at the end. */
+      double error(const Rows &v, const double tolerance)
+      {
+        std::vector<Vector>         vectors(v.size(), mass);
+        std::vector<const Vector *> pointers;
+        for (std::size_t k = 0; k < v.size(); ++k)
+          {
+            std::copy(v[k].begin(), v[k].end(), vectors[k].begin());
+            pointers.push_back(&vectors[k]);
+          }
+        const KrylovOperator op{[&](Vector &dst, const Vector &src) {
+                                  for (std::size_t i = 0; i < A.size(); ++i)
+                                    dst[i] =
+                                      std::inner_product(A[i].begin(), A[i].end(), src.begin(), 0.);
+                                },
+                                [&](Vector &dst, const Vector &src) {
+                                  dst = src;
+                                  dst.scale(mass);
+                                },
+                                self_adjoint};
+        Vector               end  = mass;
+        Vector               half = mass;
+        phi.evaluate(op, pointers, {tolerance, 0}, end, &half);
+
+        double worst = 0;
+        for (const auto &[s, result] : {std::pair{0.5, &half}, {1., &end}})
+          {
+            const std::vector<double> expected = dense_phi_sum(A, v, s);
+            const double              size     = std::max(end.l2_norm(), result->l2_norm());
+            for (std::size_t i = 0; i < A.size(); ++i)
+              (*result)[i] -= expected[i];
+            worst = std::max(worst, result->l2_norm() / std::max(size, 1e-300));
+            for (std::size_t i = 0; i < A.size(); ++i)
+              (*result)[i] += expected[i];
+          }
+        return worst;
+      }
+
+      Rows         A;
+      Vector       mass;
+      bool         self_adjoint;
+      PhiFunctions phi;
+    };
+
+    Rows rough_vectors(const unsigned int n_vectors, const unsigned int n)
+    {
+      Rows v(n_vectors, std::vector<double>(n));
+      for (unsigned int k = 0; k < n_vectors; ++k)
+        for (unsigned int i = 0; i < n; ++i)
+          v[k][i] = 0.1 + std::sin((k + 1.) * i * i);
+      return v;
+    }
+  } // namespace
+
+  TEST(PhiFunctions, MeetTheToleranceWithLanczosAndArnoldi)
+  {
+    for (const auto &[diffusion, velocity] :
+         {std::pair{0.1, 0.}, {300., 0.}, {30., 20.}, {0.1, 15.}})
+      for (const unsigned int n_vectors : {1, 2, 5})
+        for (const double tolerance : {1e-4, 1e-10})
+          EXPECT_LT(Ring(90, diffusion, velocity).error(rough_vectors(n_vectors, 90), tolerance),
+                    2 * tolerance)
+            << diffusion << " " << velocity << " " << n_vectors;
+  }
+
+  TEST(PhiFunctions, TakeSubstepsWhenOneSpaceIsTooSmall)
+  {
+    for (const auto &[diffusion, velocity] : {std::pair{2e4, 0.}, {1., 300.}})
+      {
+        Ring ring(200, diffusion, velocity);
+        EXPECT_LT(ring.error(rough_vectors(3, 200), 1e-8), 2e-8);
+        EXPECT_GT(ring.phi.n_applications(), 128U);
+      }
+  }
+
+  TEST(PhiFunctions, StopAtAnInvariantSpace)
+  {
+    const std::vector<double> zero(20, 0);
+    const std::vector<double> constant(20, 3);
+    Ring                      ring(20, 50, 0);
+    EXPECT_EQ(ring.error({zero, zero}, 1e-10), 0);
+    EXPECT_EQ(ring.phi.n_applications(), 0U);
+    EXPECT_LT(ring.error({constant}, 1e-10), 1e-12);
+    EXPECT_EQ(ring.phi.n_applications(), 1U);
+    EXPECT_LT(ring.error({zero, constant}, 1e-10), 1e-12);
+    EXPECT_EQ(ring.phi.n_applications(), 2U);
+
+    Ring single(1, 0, 0);
+    single.A = {{-7}};
+    EXPECT_LT(single.error({{2}}, 1e-10), 1e-14);
+    EXPECT_EQ(single.phi.n_applications(), 1U);
+
+    // An eigenvector.
+    Ring pair(2, 0, 0);
+    pair.mass = 1;
+    pair.A    = {{-3, 3}, {3, -3}};
+    EXPECT_LT(pair.error({{1, -1}}, 1e-10), 1e-14);
+    EXPECT_EQ(pair.phi.n_applications(), 1U);
+  }
+
+  TEST(PhiFunctions, FailLoudlyWhenTheWorkIsUnreasonable)
+  {
+    EXPECT_THAT(failure_of([] { Ring(100, 0, 1e9).error(rough_vectors(1, 100), 1e-8); }),
+                testing::HasSubstr("too stiff"));
+  }
+} // namespace tideline::test

@@ -1,0 +1,148 @@
+#include "algebra/block_solver.h"
+#include "algebra/ordering.h"
+#include "support/case.h"
+
+#include <hwy/targets.h>
+
+#include <random>
+
+namespace tideline::test
+{
+  namespace
+  {
+    /** Bands, with some random entries beside them. The graph is symmetric. */
+    Graph random_graph(const unsigned int n, std::mt19937 &generator)
+    {
+      Graph graph(n);
+      for (unsigned int row = 0; row < n; ++row)
+        for (const unsigned int column :
+             {row + 1, row + 11, generator() % 3 == 0 ? unsigned(generator() % n) : n})
+          if (column < n && column != row)
+            {
+              graph[row].push_back(column);
+              graph[column].push_back(row);
+            }
+      return graph;
+    }
+
+    SlicedPattern pattern_of(const Graph &graph)
+    {
+      return {graph, std::make_shared<SlicedPattern::Partitioner>(graph.size())};
+    }
+
+    double random_number(std::mt19937 &generator)
+    {
+      return std::ldexp(generator(), -32);
+    }
+  } // namespace
+
+  TEST(SparseMatrix, MultipliesAlikeOnEveryInstructionSet)
+  {
+    std::mt19937 generator(1);
+    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets())
+      for (const unsigned int n : {1, 7, 8, 9, 100, 203})
+        {
+          hwy::SetSupportedTargetsForTest(target);
+          const Graph         graph   = random_graph(n, generator);
+          const SlicedPattern pattern = pattern_of(graph);
+          SparseMatrix        matrix(pattern);
+          std::vector<double> x(n);
+          std::vector<double> expected(n, 0);
+          std::generate(x.begin(), x.end(), [&] { return random_number(generator); });
+          for (unsigned int row = 0; row < n; ++row)
+            for (const unsigned int column : graph[row])
+              {
+                const double value = random_number(generator);
+                matrix[pattern.slot(row, column)] += value;
+                matrix[pattern.slot(row, row)] -= value;
+                expected[row] += value * (x[column] - x[row]);
+              }
+
+          std::vector<double> product(n);
+          EXPECT_NEAR(matrix.vmult(product.data(), x.data()),
+                      std::inner_product(x.begin(), x.end(), expected.begin(), 0.),
+                      1e-12);
+          EXPECT_THAT(product, testing::Pointwise(testing::DoubleNear(1e-14), expected))
+            << hwy::TargetName(target);
+        }
+    hwy::SetSupportedTargetsForTest(0);
+  }
+
+  TEST(BlockSolver, EachMethodSolvesToItsReduction)
+  {
+    for (const std::string method : {"cg", "bicgstab", "direct"})
+      for (const double reduction : {1e-2, 1e-11})
+        for (const double scale : {1., 1e-60})
+          {
+            std::mt19937      generator(2);
+            const Graph       graph = random_graph(150, generator);
+            const BlockLayout layout{pattern_of(graph), {{0, 17}, {17, 40}}, method == "direct"};
+            SparseMatrix      M(layout.pattern);
+            BlockMatrix       K(layout);
+            for (unsigned int row = 0; row < graph.size(); ++row)
+              {
+                const std::size_t diagonal = layout.pattern.slot(row, row);
+                M[diagonal]                = 1 + random_number(generator);
+                for (const unsigned int column : graph[row])
+                  for (const unsigned int s : {0, 1})
+                    {
+                      K.block(s, s)[layout.pattern.slot(row, column)] -= 1 + s;
+                      K.block(s, s)[diagonal] += 1 + s;
+                    }
+                if (method != "cg")
+                  K.block(1, 0)[diagonal] =
+                    -(K.block(0, 1)[diagonal] = 50 * random_number(generator));
+              }
+
+            Vector exact = layout.make_vector();
+            std::generate(
+              exact.begin(), exact.end(), [&] { return random_number(generator) - 0.5; });
+            layout.clear_fixed_rows(exact);
+            BlockMatrix A(layout);
+            A.combine(2 * scale, M, 3 * scale, K);
+            Vector rhs = exact;
+            Vector x   = exact;
+            A.vmult(rhs, exact);
+
+            BlockSolver solver(layout);
+            solver.reinit(2 * scale, M, 3 * scale, K, method == "cg");
+            solver.solve(x, rhs, reduction);
+            x -= exact;
+            EXPECT_LT(x.l2_norm(), 10 * reduction * exact.l2_norm()) << method;
+          }
+  }
+
+  TEST(Ordering, GivesAShuffledGridItsBandsBack)
+  {
+    const unsigned int        side = 100;
+    std::vector<unsigned int> label(side * side + 1); // the last vertex is on its own
+    std::iota(label.begin(), label.end(), 0);
+    std::shuffle(label.begin(), label.end(), std::mt19937(3));
+    const auto grid = [&] {
+      Graph graph(label.size());
+      for (unsigned int v = 0; v < side * side; ++v)
+        for (const auto &[di, dj] : {std::pair{1, 0}, {0, 1}, {1, 1}})
+          if (v % side + di < side && v / side + dj < side)
+            {
+              graph[label[v]].push_back(label[v + di + dj * side]);
+              graph[label[v + di + dj * side]].push_back(label[v]);
+            }
+      return graph;
+    };
+
+    const std::vector<unsigned int> order = order_by_fronts(grid());
+    ASSERT_EQ(std::set<unsigned int>(order.begin(), order.end()).size(), label.size());
+    std::vector<unsigned int> rank(order.size());
+    for (unsigned int i = 0; i < order.size(); ++i)
+      rank[order[i]] = i;
+    for (unsigned int &vertex : label)
+      vertex = rank[vertex];
+
+    const SlicedPattern   pattern  = pattern_of(grid());
+    const kernels::Slices slices   = pattern.slices();
+    double                in_bands = 0;
+    for (std::size_t slice = 0; slice * kernels::slice_height < slices.n_rows; ++slice)
+      in_bands += slices.band_ends[slice] - slices.starts[slice];
+    EXPECT_GT(in_bands, 0.85 * double(pattern.n_slots()));
+  }
+} // namespace tideline::test
