@@ -1,6 +1,6 @@
-"""Runs clang-tidy on each C++ file, unless it has passed with the same content.
+"""Runs clang-tidy on each unit that the build compiles, unless it has passed with this content.
 
-usage: tidy.py BUILD_FOLDER [FILE...]
+usage: tidy.py BUILD_FOLDER
 """
 import hashlib
 import json
@@ -14,38 +14,39 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 INCLUDE_FOLDERS = [ROOT / "include", ROOT / "source", ROOT / "tests"]
+CONFIG = ROOT / ".clang-tidy"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "tideline" / "tidy"
 
 
 def with_includes(file: Path) -> list[Path]:
-    """The file, and the project's headers that it includes at any depth."""
+    """The file, and the project's files that it includes at any depth."""
     found = [file]
     for current in found:
         for name in re.findall(r'^#\s*include\s*[<"](.+)[>"]', current.read_text(), re.MULTILINE):
-            found += [folder / name for folder in INCLUDE_FOLDERS
-                      if (folder / name).is_file() and folder / name not in found]
+            for folder in INCLUDE_FOLDERS:
+                if (folder / name).is_file() and folder / name not in found:
+                    found.append(folder / name)
     return found
 
 
-def compiler_flags(build: Path) -> list[str]:
-    """The definitions and include folders of the library, which suit the tests too."""
-    commands = json.loads((build / "compile_commands.json").read_text())
-    words = shlex.split(next(c["command"] for c in commands if "libtideline.dir" in c["command"]))
-    return ["-std=c++17", f"-I{ROOT / 'tests'}", '-DTIDELINE_VERSION=""', '-DTIDELINE_ROOT=""'] + [
-        word for before, word in zip(words, words[1:])
-        if word.startswith(("-D", "-I", "-isystem")) or before == "-isystem"]
+def portable_flags(command: str) -> list[str]:
+    """The definitions and include folders. Clang does not know all of GCC's other flags."""
+    words = shlex.split(command)
+    return ["-std=c++17"] + [word for before, word in zip(words, words[1:])
+                             if word.startswith(("-D", "-I", "-isystem")) or before == "-isystem"]
 
 
-def passes(file: Path, flags: list[str], tool: str) -> bool:
-    texts = [tool, " ".join(flags).replace(str(ROOT), ""), str(file.relative_to(ROOT))]
-    texts += [path.read_text() for path in with_includes(file)]
-    texts += [path.read_text() for path in (ROOT / ".clang-tidy", ROOT / "tests/.clang-tidy")]
-    stamp = CACHE / hashlib.sha256("\0".join(texts).encode()).hexdigest()
+def passes(unit: dict[str, str], version: str) -> bool:
+    flags = portable_flags(unit["command"])
+    texts = [version, *flags]
+    texts += [path.read_text() for path in [CONFIG, *with_includes(Path(unit["file"]))]]
+    stamp = CACHE / hashlib.sha256("\0".join(texts).replace(str(ROOT), "").encode()).hexdigest()
     if stamp.exists():
         return True
 
-    result = subprocess.run(["clang-tidy", "--quiet", str(file), "--", *flags],
-                            capture_output=True, text=True, check=False)
+    result = subprocess.run(
+        ["clang-tidy", "--quiet", f"--config-file={CONFIG}", unit["file"], "--", *flags],
+        capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout, result.stderr, flush=True)
         return False
@@ -54,14 +55,12 @@ def passes(file: Path, flags: list[str], tool: str) -> bool:
 
 
 def main() -> int:
-    flags = compiler_flags(Path(sys.argv[1]))
-    tool = subprocess.check_output(["clang-tidy", "--version"], text=True).split("Host CPU")[0]
-    files = [Path(name).resolve() for name in sys.argv[2:]] or sorted(
-        file for folder in INCLUDE_FOLDERS for file in folder.rglob("*.cc"))
+    units = json.loads((Path(sys.argv[1]) / "compile_commands.json").read_text())
+    version = subprocess.check_output(["clang-tidy", "--version"], text=True).split("Host CPU")[0]
     CACHE.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(lambda file: passes(file, flags, tool), files))
-    print(f"clang-tidy: {sum(results)} of {len(files)} files pass")
+        results = list(pool.map(lambda unit: passes(unit, version), units))
+    print(f"clang-tidy: {sum(results)} of {len(units)} units pass")
     return 0 if all(results) else 1
 
 

@@ -28,7 +28,7 @@ foreach(kind unit verification)
   target_compile_options(${kind}_tests PRIVATE -O1)
   target_link_libraries(${kind}_tests test_support)
   gtest_discover_tests(${kind}_tests TEST_PREFIX ${kind}/ DISCOVERY_TIMEOUT 60
-    PROPERTIES TIMEOUT 600)
+    PROPERTIES TIMEOUT 300)
 endforeach()
 
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)

@@ -42,12 +42,6 @@ namespace tideline
                     a.get_mpi_communicator());
   }
 
-  double weighted_square(const Vector &v, const Vector &w)
-  {
-    return MPI::sum(kernels::weighted_square(v.locally_owned_size(), v.begin(), w.begin(), false),
-                    v.get_mpi_communicator());
-  }
-
   void divide(Vector &dst, const Vector &src, const Vector &w)
   {
     std::transform(src.begin(), src.end(), w.begin(), dst.begin(), std::divides<>());

@@ -42,9 +42,6 @@ namespace tideline
 
   double dot(const Vector &a, const Vector &b);
 
-  /** The sum of w v^2. */
-  double weighted_square(const Vector &v, const Vector &w);
-
   /** Sets dst = src / w, entry by entry. */
   void divide(Vector &dst, const Vector &src, const Vector &w);
 
@@ -66,9 +63,10 @@ namespace tideline
     /** The root mean square of each species of the state. */
     const std::vector<double> &sizes() const { return state_sizes; }
 
-  private:
+    /** Of each species of `v`, or with `inverse` of `v` over the lumped mass. */
     std::vector<double> root_mean_squares(const Vector &v, bool inverse) const;
 
+  private:
     double ratio(const std::vector<double> &errors) const;
 
     const Vector       &weights;

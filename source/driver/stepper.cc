@@ -33,6 +33,7 @@ namespace tideline
                 settings.initial_step_size > 0 ? settings.initial_step_size :
                                                  1e-3 * settings.span())
     , horizon(settings.end)
+    , looked_until(settings.start)
   {
     integrator.initialize(system);
   }
@@ -50,6 +51,7 @@ namespace tideline
         const double tau  = time - current.time();
         try
           {
+            look_ahead(tau);
             const double ratio  = attempt(time);
             const double factor = std::clamp(step_factor(tau, ratio), max_shrink, growth);
 
@@ -139,7 +141,7 @@ namespace tideline
     double share = 1;
     if (properties.estimate_order >= properties.order)
       share = std::max(tau / settings.span(), std::pow(settings.tolerance, 1. / properties.order));
-    return {std::max(share * settings.tolerance, 1e-14), settings.absolute_tolerance};
+    return {std::max(share * settings.tolerance, 1e-14), share * settings.absolute_tolerance};
   }
 
   Accuracy Stepper::inner_accuracy(const double tau) const
@@ -150,7 +152,9 @@ namespace tideline
     else if (settings.adaptive())
       relative = std::min(settings.tolerance * std::max(tau / settings.span(), 0.01),
                           0.1 * allowed_error(tau).relative);
-    return {std::max(relative, 1e-14), 0.01 * settings.absolute_tolerance};
+    return {std::max(relative, 1e-14),
+            0.01 *
+              (settings.adaptive() ? allowed_error(tau).absolute : settings.absolute_tolerance)};
   }
 
   double Stepper::attempt(const double time)
@@ -187,6 +191,16 @@ namespace tideline
                                settings.adaptive() ?
                                  "try the integrator radau and a looser tolerance" :
                                  "try a shorter or an adaptive step"));
+  }
+
+  void Stepper::look_ahead(const double tau)
+  {
+    const double distance = 0.01 * settings.span();
+    if (!settings.adaptive() || tau > 0.1 * distance || obstacle ||
+        current.time() + distance / 2 <= looked_until)
+      return;
+    looked_until = current.time() + distance;
+    system.at(std::min(looked_until, settings.end));
   }
 
   void Stepper::stop_before(InvalidTime invalid)

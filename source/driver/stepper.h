@@ -52,6 +52,12 @@ namespace tideline
     /** Shrinks the next step, or gives up. */
     void reject(double tau, double factor, const std::string &cause);
 
+    /**
+     * Steps can shrink for ever towards a fold without one reaching it. So while they are short,
+     * this tries a later time now and then, which throws an InvalidTime if it must.
+     */
+    void look_ahead(double tau);
+
     /** Finds when the problem first makes no sense, and stops short of it. */
     void stop_before(InvalidTime invalid);
 
@@ -77,6 +83,7 @@ namespace tideline
     /** The end time, or just before `obstacle`. */
     double                     horizon;
     std::optional<InvalidTime> obstacle;
+    double                     looked_until;
   };
 } // namespace tideline
 

@@ -29,19 +29,4 @@ namespace tideline
   {
     return std::clamp(0.1 * accuracy.relative, 1e-15, 1e-3);
   }
-
-  Accuracy joint_accuracy(const Accuracy    &accuracy,
-                          const Snapshot    &snapshot,
-                          const Vector      &u,
-                          const unsigned int n_species)
-  {
-    const std::vector<double> sizes   = ErrorNorm(snapshot, u, n_species, accuracy).sizes();
-    const double              largest = *std::max_element(sizes.begin(), sizes.end());
-    double                    share   = 1;
-    for (const double size : sizes)
-      if (size > 0)
-        share = std::min(share, (size + accuracy.absolute / accuracy.relative) / largest);
-    return {accuracy.relative * share,
-            accuracy.absolute * std::sqrt(snapshot.weights().l1_norm() / n_species)};
-  }
 } // namespace tideline

@@ -17,15 +17,6 @@ namespace tideline
 
   /** How well to solve with M inside a step of this accuracy. */
   double mass_reduction(const Accuracy &accuracy);
-
-  /**
-   * Turns an accuracy for each species into one for the L2 norm of all together, tight enough for
-   * the smallest species of `u`.
-   */
-  Accuracy joint_accuracy(const Accuracy &accuracy,
-                          const Snapshot &snapshot,
-                          const Vector   &u,
-                          unsigned int    n_species);
 } // namespace tideline
 
 #endif

@@ -235,10 +235,9 @@ namespace tideline
         if (history.size() + 1 < order)
           history.push_back(from);
         else if (order > 1)
-          {
-            std::rotate(history.begin(), history.begin() + 1, history.end());
-            history.back() = from;
-          }
+          *std::min_element(history.begin(), history.end(), [](const State &a, const State &b) {
+            return a.time() < b.time();
+          }) = from;
       }
 
     private:
@@ -287,7 +286,7 @@ namespace tideline
 
       const unsigned int order;
 
-      /** The states before the start of this step, oldest first. */
+      /** The states before the start of this step, in any order. */
       std::vector<State> history;
 
       /** N at those states and at this step's; times count in steps. */

@@ -5,6 +5,7 @@
 #include "algebra/phi_functions.h"
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
+#include "integrators/joint_norm.h"
 
 #include <cmath>
 
@@ -90,10 +91,12 @@ namespace tideline
 
         const Scratch y(from.u);
         from.snapshot->apply_mass(y, from.u);
-        const Accuracy joint =
-          joint_accuracy(accuracy, *from.snapshot, from.u, system->properties().n_species);
+        const Scratch f(from.u);
+        slope(f, *from.snapshot, from.u);
+        const JointNorm norm(
+          *from.snapshot, from.u, tau, {&*f}, system->properties().n_species, accuracy);
         for (const std::vector<double> &weights : scheme.weights)
-          exponentiate(y, samples, weights, to.snapshot->weights(), joint);
+          exponentiate(y, samples, weights, to.snapshot->weights(), norm);
 
         divide(to.u, y, to.snapshot->weights());
         recover(to.u, *to.snapshot, y, reduction);
@@ -129,7 +132,7 @@ namespace tideline
                         const std::deque<Sample>  &samples,
                         const std::vector<double> &weights,
                         const Vector              &lumped_mass,
-                        const Accuracy            &accuracy)
+                        const JointNorm           &norm)
       {
         std::deque<Scratch>   products;
         std::vector<Multiple> sources;
@@ -143,15 +146,17 @@ namespace tideline
         mix(source, samples, weights, sources);
 
         // The A_i are self-adjoint in different inner products, so their sum is in none.
-        const KrylovOperator exponent{
-          [&](Vector &dst, const Vector &src) {
-            for (std::size_t i = 0; i < samples.size(); ++i)
-              samples[i].apply(products[i], src);
-            mix(dst, samples, weights, slopes);
-          },
-          [&](Vector &dst, const Vector &src) { divide(dst, src, lumped_mass); }};
-        const double bound = 100 * (y.l1_norm() + source->l1_norm());
-        phi_functions.evaluate(exponent, {&y, &*source}, accuracy, y);
+        const KrylovOperator exponent{[&](Vector &dst, const Vector &src) {
+                                        for (std::size_t i = 0; i < samples.size(); ++i)
+                                          samples[i].apply(products[i], src);
+                                        mix(dst, samples, weights, slopes);
+                                      },
+                                      [&](Vector &dst, const Vector &src) {
+                                        divide(dst, src, lumped_mass);
+                                        norm.weigh(dst);
+                                      }};
+        const double         bound = 100 * (y.l1_norm() + source->l1_norm());
+        phi_functions.evaluate(exponent, {&y, &*source}, norm.for_solution, y);
 
         // Commutators and negative weights can make modes grow that diffusion can only damp.
         const System::Properties problem = system->properties();

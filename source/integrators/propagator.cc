@@ -38,15 +38,10 @@ namespace tideline
     const Vector *offset = &u;
     if (dot(source, source) < dot(*terms[0], *terms[0]))
       {
+        const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
         offset   = &*prescribed;
         terms[0] = &*source;
-        evaluate(&*free,
-                 tau,
-                 terms,
-                 joint_accuracy(accuracy, *snapshot, u, properties.n_species),
-                 mass_reduction(accuracy),
-                 end,
-                 half);
+        evaluate(&*free, tau, terms, norm, norm.for_solution, mass_reduction(accuracy), end, half);
       }
     else
       correction(u, tau, terms, accuracy, end, half);
@@ -64,13 +59,14 @@ namespace tideline
                               Vector         *half)
   {
     // Small terms need few digits.
-    const double allowed = allowed_error(u, accuracy);
-    double       size    = 0;
+
+    double size = 0;
     for (const Vector *term : terms)
       if (term != nullptr)
         size += tau * ErrorNorm(*snapshot, u, properties.n_species, accuracy).of_residual(*term);
-    const double reduction = mass_reduction({std::max(accuracy.relative, 1 / size), 0});
-    evaluate(nullptr, tau, terms, {accuracy.relative, allowed}, reduction, result, half);
+    const double    reduction = mass_reduction({std::max(accuracy.relative, 1 / size), 0});
+    const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
+    evaluate(nullptr, tau, terms, norm, norm.for_correction, reduction, result, half);
   }
 
   void Propagator::estimate(const Vector   &u,
@@ -79,7 +75,9 @@ namespace tideline
                             const Accuracy &accuracy,
                             Vector         &result)
   {
-    evaluate(nullptr, tau, terms, {0.05, allowed_error(u, accuracy)}, 1e-3, result, nullptr);
+    const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
+    evaluate(
+      nullptr, tau, terms, norm, {0.05, norm.for_correction.absolute}, 1e-3, result, nullptr);
   }
 
   void Propagator::apply_stiffness(Vector &dst, const Vector &src) const
@@ -90,19 +88,14 @@ namespace tideline
       snapshot->apply_stiffness(dst, src);
   }
 
-  double Propagator::allowed_error(const Vector &u, const Accuracy &accuracy) const
-  {
-    const Accuracy joint = joint_accuracy(accuracy, *snapshot, u, properties.n_species);
-    return joint.absolute + joint.relative * std::sqrt(weighted_square(u, snapshot->weights()));
-  }
-
-  void Propagator::evaluate(const Vector   *start,
-                            const double    tau,
-                            const Terms    &terms,
-                            const Accuracy &joint,
-                            const double    reduction,
-                            Vector         &end,
-                            Vector         *half)
+  void Propagator::evaluate(const Vector    *start,
+                            const double     tau,
+                            const Terms     &terms,
+                            const JointNorm &norm,
+                            const Accuracy  &joint,
+                            const double     reduction,
+                            Vector          &end,
+                            Vector          *half)
   {
     const Scratch product(end);
     const auto    solve_mass = [&](Vector &dst, const double factor, const Vector &rhs) {
@@ -123,7 +116,10 @@ namespace tideline
                              apply_stiffness(product, src);
                              solve_mass(dst, -tau, product);
                            },
-                           [&](Vector &dst, const Vector &src) { snapshot->apply_mass(dst, src); },
+                           [&](Vector &dst, const Vector &src) {
+                             snapshot->apply_mass(dst, src);
+                             norm.weigh(dst);
+                           },
                            properties.symmetric &&
                              (!linearization || properties.forcing <= System::Forcing::given)};
     phi_functions.evaluate(B, vectors, joint, end, half);

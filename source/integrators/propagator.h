@@ -2,6 +2,7 @@
 #define tideline_integrators_propagator_h
 
 #include "algebra/phi_functions.h"
+#include "integrators/joint_norm.h"
 
 namespace tideline
 {
@@ -49,16 +50,14 @@ namespace tideline
   private:
     void apply_stiffness(Vector &dst, const Vector &src) const;
 
-    /** The accuracy that `u` has, with its relative part made absolute. */
-    double allowed_error(const Vector &u, const Accuracy &accuracy) const;
-
-    void evaluate(const Vector   *start,
-                  double          tau,
-                  const Terms    &terms,
-                  const Accuracy &joint,
-                  double          reduction,
-                  Vector         &end,
-                  Vector         *half);
+    void evaluate(const Vector    *start,
+                  double           tau,
+                  const Terms     &terms,
+                  const JointNorm &norm,
+                  const Accuracy  &joint,
+                  double           reduction,
+                  Vector          &end,
+                  Vector          *half);
 
     std::shared_ptr<const Snapshot>      snapshot;
     std::shared_ptr<const Linearization> linearization;

@@ -7,6 +7,8 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria.h>
 
+#include <numeric>
+
 namespace tideline
 {
   namespace
@@ -34,6 +36,71 @@ namespace tideline
         }
     }
 
+    template <typename Iterator>
+    Corners sorted_corners(const Iterator &face)
+    {
+      Corners corners;
+      for (const unsigned int v : face->vertex_indices())
+        corners.push_back(face->vertex_index(v));
+      std::sort(corners.begin(), corners.end());
+      return corners;
+    }
+
+    template <typename Iterator>
+    int coarse_index(Iterator cell)
+    {
+      while (cell->level() > 0)
+        cell = cell->parent();
+      return cell->index();
+    }
+
+    /**
+     * deal.II 9.4 cuts the octahedron inside a tetrahedron from edge (0, 2) to edge (1, 3), however
+     * long that is. Cells then flatten with each refinement, which costs half an order. So this
+     * makes the active cells the coarse ones, turned so that the cut is the shortest of the three.
+     * `ancestors` follows the coarse cells.
+     */
+    void turn_tetrahedra(dealii::Triangulation<3>  &triangulation,
+                         std::vector<unsigned int> &ancestors)
+    {
+      CoarseMesh                                    turned;
+      std::map<Corners, dealii::types::boundary_id> patches;
+      std::vector<unsigned int>                     new_ancestors;
+      turned.vertices.assign(triangulation.get_vertices().begin(),
+                             triangulation.get_vertices().end());
+      for (const auto &cell : triangulation.active_cell_iterators())
+        {
+          // Rotating three corners keeps the orientation.
+          const auto cut = [&](const Corners &c) {
+            return (turned.vertices[c[0]] + turned.vertices[c[2]] - turned.vertices[c[1]] -
+                    turned.vertices[c[3]])
+              .norm();
+          };
+          Corners  corners = {cell->vertex_index(0),
+                              cell->vertex_index(1),
+                              cell->vertex_index(2),
+                              cell->vertex_index(3)};
+          Corners &best    = turned.cells.emplace_back(corners);
+          for (unsigned int turn = 0; turn < 2; ++turn)
+            if (std::rotate(corners.begin(), corners.begin() + 1, corners.begin() + 3);
+                cut(corners) < (1 - 1e-9) * cut(best))
+              best = corners;
+
+          new_ancestors.push_back(
+            ancestors[coarse_index<dealii::Triangulation<3>::cell_iterator>(cell)]);
+          for (const auto &face : cell->face_iterators())
+            if (face->at_boundary())
+              patches[sorted_corners(face)] = face->boundary_id();
+        }
+
+      ancestors = new_ancestors;
+      triangulation.clear();
+      triangulate(turned, triangulation);
+      for (const auto &face : triangulation.active_face_iterators())
+        if (face->at_boundary())
+          face->set_boundary_id(patches.at(sorted_corners(face)));
+    }
+
     /** Marks each boundary face with its patch. Its children inherit the mark. */
     template <int dim, int spacedim>
     void mark_patches(NodalMesh &mesh, dealii::Triangulation<dim, spacedim> &triangulation)
@@ -43,12 +110,9 @@ namespace tideline
         for (const auto &face : cell->face_iterators())
           if (face->at_boundary())
             {
-              Corners corners;
-              for (const unsigned int v : face->vertex_indices())
-                corners.push_back(face->vertex_index(v));
-              std::sort(corners.begin(), corners.end());
-              const std::vector<int> ids =
-                mesh.coarse.boundary_ids ? mesh.coarse.boundary_ids(corners) : std::vector{0};
+              const std::vector<int> ids = mesh.coarse.boundary_ids ?
+                                             mesh.coarse.boundary_ids(sorted_corners(face)) :
+                                             std::vector{0};
               face->set_boundary_id(patches.emplace(ids, patches.size()).first->second);
             }
 
@@ -69,7 +133,15 @@ namespace tideline
       dealii::Triangulation<dim, spacedim> triangulation;
       triangulate(mesh.coarse, triangulation);
       mark_patches(mesh, triangulation);
-      triangulation.refine_global(n_refinements);
+      std::vector<unsigned int> ancestors(mesh.coarse.cells.size());
+      std::iota(ancestors.begin(), ancestors.end(), 0);
+      for (unsigned int level = 0; level < n_refinements; ++level)
+        {
+          if constexpr (dim == 3)
+            if (mesh.element.shape == CellShape::simplex)
+              turn_tetrahedra(triangulation, ancestors);
+          triangulation.refine_global();
+        }
 
       const Element                    &element = mesh.element;
       dealii::DoFHandler<dim, spacedim> dof_handler(triangulation);
@@ -91,15 +163,15 @@ namespace tideline
           cell->get_dof_indices(nodes);
           mesh.cells.nodes.insert(mesh.cells.nodes.end(), nodes.begin(), nodes.end());
 
-          typename dealii::Triangulation<dim, spacedim>::cell_iterator ancestor = cell;
-          while (ancestor->level() > 0)
-            ancestor = ancestor->parent();
+          const unsigned int ancestor =
+            ancestors[coarse_index<typename dealii::Triangulation<dim, spacedim>::cell_iterator>(
+              cell)];
           for (const unsigned int v : cell->vertex_indices())
             corners[v] = to_place(cell->vertex(v));
           for (unsigned int i = 0; i < nodes.size(); ++i)
             {
               places[nodes[i]]             = interpolate(corners, weights[i]);
-              mesh.origins[nodes[i]].first = ancestor->index();
+              mesh.origins[nodes[i]].first = ancestor;
             }
 
           for (const unsigned int f : cell->face_indices())

@@ -34,7 +34,8 @@ namespace tideline::test
       settings.absolute_tolerance = 0;
       std::vector<double> errors;
       for (settings.step_size = 1; settings.step_size > 1e-3; settings.step_size /= 2)
-        if (const double error = error_with(method, system, settings, reference); error > 1e-12)
+        if (const double error = error_with(method, system, settings, reference);
+            error > 1e-12 + 1e-13 / settings.step_size)
           errors.push_back(error);
         else
           break;
@@ -56,9 +57,12 @@ namespace tideline::test
         for (const Method &method : all_methods())
           if (method.properties.handles >= forcing)
             {
-              const double order = method.properties.order;
-              EXPECT_NEAR(observed_order(method, system, reference), order, 0.08 * order)
-                << method.label << ", forcing " << static_cast<int>(forcing);
+              const double order    = method.properties.order;
+              const double observed = observed_order(method, system, reference);
+              SCOPED_TRACE(method.label + ", forcing " + std::to_string(static_cast<int>(forcing)));
+              EXPECT_GT(observed, 0.92 * order);
+              // Order 9 reaches rounding before its error settles to that rate.
+              EXPECT_LT(observed, order < 9 ? 1.08 * order : 12);
             }
       }
   }

@@ -47,7 +47,8 @@ namespace tideline::test
             // A unit flux for a unit of time measures the boundary.
             Case             problem(shape.settings + Settings{"Mesh/Cell shape=" + cells,
                                                    "Mesh/Refinements=2",
-                                                   "Discretization/Degree=2",
+                                                   cells == "simplex" ? "Discretization/Degree=2" :
+                                                                                    "Discretization/Degree=3",
                                                    "Time/Step size=1",
                                                    "Time/Integrator=backward-euler",
                                                    "Species u/Flux=" + shape.boundary + ": 1"});

@@ -97,7 +97,8 @@ namespace tideline::test
                               "Motion/Type=boundary",
                               "Motion/boundary/Position=xmax: X*(1 - 0.9*t), Y",
                               "Species u/Initial value=1",
-                              "Species u/Diffusion=0"});
+                              "Species u/Diffusion=0",
+                              "Time/Tolerance=1e-8"});
     const Statistics figures = problem.solve().statistics();
     EXPECT_NEAR(figures.species[0].min, 10, 1e-6);
     EXPECT_NEAR(figures.species[0].max, 10, 1e-6);

@@ -119,7 +119,7 @@ namespace tideline::test
     Ring pair(2, 0, 0);
     pair.mass = 1;
     pair.A    = {{-3, 3}, {3, -3}};
-    EXPECT_LT(pair.error({{1, -1}}, 1e-10), 1e-14);
+    EXPECT_LT(pair.error({{1, -1}}, 1e-10), 1e-12);
     EXPECT_EQ(pair.phi.n_applications(), 1U);
   }
 

@@ -57,7 +57,7 @@ namespace tideline::test
       {
         Case run(moving("X*exp(t/10)") +
                  Settings{"Dimension=1",
-                          "Mesh/box/Subdivisions=200",
+                          "Mesh/box/Subdivisions=400",
                           "Species u/Diffusion=0.01",
                           "Species u/Reaction=0.105*u",
                           "Species u/Initial value=((X < 0.1999) + (X < 0.2001))/2",
@@ -77,7 +77,7 @@ namespace tideline::test
              Settings{"Definitions=R = 1 + t; j = 3.8317059702",
                       "Mesh/Type=ball",
                       "Mesh/Cell shape=hypercube",
-                      "Mesh/Refinements=2",
+                      "Mesh/Refinements=3",
                       "Discretization/Degree=4",
                       "Motion/Type=growth",
                       "Species u/Diffusion=0.1",

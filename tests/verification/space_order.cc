@@ -66,7 +66,8 @@ namespace tideline::test
   TEST(SpaceOrder, InThePlane)
   {
     check_all_elements(plane + Settings{"Species u/Diffusion=1 + x^2; y/4; y/4; 1 + t",
-                                        "Species u/Reaction=u*(1 - u)"},
+                                        "Species u/Reaction=u*(1 - u)",
+                                        "Time/Step size=0.01"},
                        1);
   }
 
@@ -94,7 +95,9 @@ namespace tideline::test
   {
     check_order(plane + Settings{"Definitions=e = cos(t)*sin(2*x + y)",
                                  "Motion/Type=boundary",
-                                 "Motion/boundary/Position=xmax: X + t*cos(pi*Y)/2, Y"},
+                                 "Motion/boundary/Position=xmax: X + t*cos(pi*Y)/2, Y",
+                                 "Time/Step size=0",
+                                 "Time/Tolerance=1e-8"},
                 "simplex",
                 2,
                 2);
@@ -135,13 +138,17 @@ namespace tideline::test
 
   TEST(SpaceOrder, OnASphere)
   {
-    check_all_elements({"Space dimension=3",
-                        "Mesh/Type=sphere",
-                        "Definitions=e = exp(-6*t)*x*y; a = t*Z",
-                        "Motion/Type=formula",
-                        "Time/Step size=0.025",
-                        "Motion/formula/Position=X*cos(a) - Y*sin(a); X*sin(a) + Y*cos(a); Z",
-                        "Equation/Material velocity=0; 0; 0"},
-                       2);
+    const Settings problem = {"Time/End=0.05",
+                              "Space dimension=3",
+                              "Mesh/Type=sphere",
+                              "Definitions=e = exp(-6*t)*x*y; a = t*Z",
+                              "Motion/Type=formula",
+                              "Time/Step size=0.01",
+                              "Motion/formula/Position=X*cos(a) - Y*sin(a); X*sin(a) + Y*cos(a); Z",
+                              "Equation/Material velocity=0; 0; 0"};
+    for (const int degree : {1, 2})
+      check_order(problem, "simplex", degree, 2);
+    for (const int degree : {1, 2, 3, 4})
+      check_order(problem, "hypercube", degree, 3);
   }
 } // namespace tideline::test

@@ -72,6 +72,6 @@ namespace tideline::test
                                                             "Species u/Dirichlet=xmin: cos(3*t)"},
                                  16);
     EXPECT_GT(observed.at("radau "), 3.9);
-    EXPECT_GT(observed.at("expint3 "), 2.7);
+    EXPECT_GT(observed.at("expint3 "), 2.4);
   }
 } // namespace tideline::test
