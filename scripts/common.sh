@@ -64,7 +64,7 @@ build() {
 prepare_program() {
   install_missing "${program_packages[@]}"
   if [ ! -e "$root/build/compile_commands.json" ]; then
-    configure
+    configure -DTIDELINE_TESTS=OFF
   fi
   build tideline
 }

@@ -55,7 +55,9 @@ def passes(unit: dict[str, str], version: str) -> bool:
 
 
 def main() -> int:
-    units = json.loads((Path(sys.argv[1]) / "compile_commands.json").read_text())
+    # deal.II's test macro adds a unit of its own, which is never written.
+    units = [unit for unit in json.loads((Path(sys.argv[1]) / "compile_commands.json").read_text())
+             if not unit["file"].endswith("interrupt_guard.cc")]
     version = subprocess.check_output(["clang-tidy", "--version"], text=True).split("Host CPU")[0]
     CACHE.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:

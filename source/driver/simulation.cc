@@ -201,7 +201,10 @@ namespace tideline
           const Stopwatch  stopwatch(summary.output_seconds);
           const Statistics statistics = run.discretization.statistics(stepper.state());
           for (const std::string &warning : problem.discretization->new_warnings(stepper.state()))
-            warn((stepper.n_steps > 0 ? "\n" : "") + warning);
+            {
+              say(stepper.n_steps > 0 ? "\n" : ""); // ends the progress bar's line
+              warn(warning);
+            }
           for (const auto &observer : observers)
             observer->observe(
               run,
@@ -254,11 +257,8 @@ namespace tideline
 
   void Simulation::warn(const std::string &text)
   {
-    // A leading line break ends the progress bar's line.
-    if (text[0] == '\n')
-      say("\n");
-    summary.warnings.push_back(trim(text));
+    summary.warnings.push_back(text);
     if (options.warnings != nullptr)
-      *options.warnings << "Warning: " << summary.warnings.back() << std::endl;
+      *options.warnings << "Warning: " << text << std::endl;
   }
 } // namespace tideline

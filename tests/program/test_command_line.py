@@ -49,7 +49,8 @@ class CommandLine(ProgramTest):
                 self.assertEqual((summary["status"], summary["stderr"]), ("finished", ""))
 
     def test_the_file_in_the_readme_runs(self):
-        self.write("readme.prm", (ROOT / "README.md").read_text().split("```prm\n")[1].split("```")[0])
+        readme = (ROOT / "README.md").read_text()
+        self.write("readme.prm", readme.split("```prm\n")[1].split("```")[0])
         self.assertEqual(self.solve(file="readme.prm")["status"], "finished")
 
 

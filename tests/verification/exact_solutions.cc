@@ -128,16 +128,17 @@ namespace tideline::test
 
   TEST(ExactSolution, PulsingEllipsoid)
   {
-    const Settings problem =
-      moving("sqrt(a)*X; Y; Z") + exactly("e") +
-      Settings{"Space dimension=3",
-               "Mesh/Type=sphere",
-               "Time/End=0.3",
-               "Time/Tolerance=1e-6",
-               "Species u/Reaction=f",
-               "Definitions=a = 1 + sin(t)/4; e = exp(-6*t)*x*y; N = sqrt(x^2/a^2 + y^2 + z^2); H "
-               "= (2 + 1/a)/N - (x^2/a^3 + y^2 + z^2)/N^3;"
-               "f = e*(-6 + cos(t)/(8*a)*(2 - x^2/(a*N)^2) + 2/(a*N^2) + (1 + 1/a)*H/N)"};
+    const std::string definitions =
+      "Definitions=a = 1 + sin(t)/4; e = exp(-6*t)*x*y; N = sqrt(x^2/a^2 + y^2 + z^2); H "
+      "= (2 + 1/a)/N - (x^2/a^3 + y^2 + z^2)/N^3;"
+      "f = e*(-6 + cos(t)/(8*a)*(2 - x^2/(a*N)^2) + 2/(a*N^2) + (1 + 1/a)*H/N)";
+    const Settings problem = moving("sqrt(a)*X; Y; Z") + exactly("e") +
+                             Settings{"Space dimension=3",
+                                      "Mesh/Type=sphere",
+                                      "Time/End=0.3",
+                                      "Time/Tolerance=1e-6",
+                                      "Species u/Reaction=f",
+                                      definitions};
     for (const int degree : {1, 2})
       {
         const Settings element =
