@@ -84,9 +84,7 @@ namespace tideline
     set_up();
     try
       {
-        const State state = problem.discretization->initial_state(problem.time.start);
-        for (const std::string &warning : problem.discretization->new_warnings(state))
-          warn(warning);
+        begin();
       }
     catch (const InvalidTime &invalid)
       {
@@ -114,10 +112,8 @@ namespace tideline
       std::optional<Stepper> stepper;
       {
         const Stopwatch stopwatch(summary.time_loop_seconds);
-        stepper.emplace(problem.discretization->system(),
-                        *problem.integrator,
-                        problem.time,
-                        problem.discretization->initial_state(run.start));
+        stepper.emplace(
+          problem.discretization->system(), *problem.integrator, problem.time, begin());
       }
       guarded([&] { integrate(run, *stepper); });
       summary.n_steps    = stepper->n_steps;
@@ -161,6 +157,24 @@ namespace tideline
                       fmt::format("step size {:g}", problem.time.step_size)));
   }
 
+  State Simulation::begin()
+  {
+    State state = problem.discretization->initial_state(problem.time.start);
+    for (const std::string &warning : problem.discretization->new_warnings(state))
+      warn(warning);
+
+    const Statistics figures = problem.discretization->statistics(state);
+    for (std::size_t s = 0; s < figures.species.size() && problem.time.adaptive(); ++s)
+      if (const double size = std::max(figures.species[s].max, -figures.species[s].min);
+          size > 0 && size < 100 * problem.time.absolute_tolerance)
+        warn(parameters.origin({"Time", "Absolute tolerance"})
+               .annotate(fmt::format("is not far below the initial values of {}, at most {:.3g}, "
+                                     "so their errors hardly count; lower it",
+                                     problem.model.names[s],
+                                     size)));
+    return state;
+  }
+
   void Simulation::open_folder() const
   {
     on_first_process(options.communicator, [&] {
@@ -202,7 +216,7 @@ namespace tideline
           const Statistics statistics = run.discretization.statistics(stepper.state());
           for (const std::string &warning : problem.discretization->new_warnings(stepper.state()))
             {
-              say(stepper.n_steps > 0 ? "\n" : ""); // ends the progress bar's line
+              say("\n"); // ends the progress bar's line
               warn(warning);
             }
           for (const auto &observer : observers)

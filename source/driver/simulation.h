@@ -52,6 +52,9 @@ namespace tideline
   private:
     void set_up();
 
+    /** Returns the initial state, and warns of what is wrong with it. */
+    State begin();
+
     void open_folder() const;
 
     void integrate(const Run &run, Stepper &stepper);

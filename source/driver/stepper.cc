@@ -14,6 +14,8 @@ namespace tideline
     constexpr double safety     = 0.9;
     constexpr double max_growth = 5;
     constexpr double max_shrink = 0.1;
+
+    constexpr unsigned int max_forced = 3;
   } // namespace
 
   Stepper::Stepper(const System       &system,
@@ -55,9 +57,7 @@ namespace tideline
             const double ratio  = attempt(time);
             const double factor = std::clamp(step_factor(tau, ratio), max_shrink, growth);
 
-            // What starts from nothing has a relative error at any step size.
-            if (ratio > 1 && !(tau <= min_step_size() / max_shrink &&
-                               current.u.linfty_norm() <= settings.absolute_tolerance))
+            if (ratio > 1 && !may_force(tau * factor, ratio))
               {
                 reject(tau,
                        factor,
@@ -66,6 +66,7 @@ namespace tideline
                 continue;
               }
             last_ratio = ratio;
+            n_forced   = tau > 1e3 * min_step_size() ? 0 : n_forced;
             step_size =
               settings.adaptive() ? factor * tau : std::min(2 * step_size, settings.step_size);
             break;
@@ -152,9 +153,11 @@ namespace tideline
     else if (settings.adaptive())
       relative = std::min(settings.tolerance * std::max(tau / settings.span(), 0.01),
                           0.1 * allowed_error(tau).relative);
+    // With a fixed step, only what is rounding beside another species does not count.
     return {std::max(relative, 1e-14),
-            0.01 *
-              (settings.adaptive() ? allowed_error(tau).absolute : settings.absolute_tolerance)};
+            settings.adaptive() ?
+              0.01 * allowed_error(tau).absolute :
+              std::min(0.01 * settings.absolute_tolerance, 1e-15 * current.u.linfty_norm())};
   }
 
   double Stepper::attempt(const double time)
@@ -173,6 +176,11 @@ namespace tideline
       error);
   }
 
+  bool Stepper::may_force(const double next_step_size, const double ratio)
+  {
+    return next_step_size < min_step_size() && std::isfinite(ratio) && ++n_forced <= max_forced;
+  }
+
   void Stepper::reject(const double tau, const double factor, const std::string &cause)
   {
     ++n_rejected;
@@ -188,9 +196,8 @@ namespace tideline
                                tau,
                                current.u.linfty_norm(),
                                current.snapshot->locate_maximum(current.u),
-                               settings.adaptive() ?
-                                 "try the integrator radau and a looser tolerance" :
-                                 "try a shorter or an adaptive step"));
+                               settings.adaptive() ? "try a looser tolerance" :
+                                                     "try a shorter or an adaptive step"));
   }
 
   void Stepper::look_ahead(const double tau)

@@ -49,6 +49,12 @@ namespace tideline
     /** Returns the trial's error over the allowed one; zero with a fixed step. */
     double attempt(double time);
 
+    /**
+     * Where a source switches on, a small species has a large relative error at any step size. So a
+     * few steps are taken all the same, if they are as short as the clock allows.
+     */
+    bool may_force(double next_step_size, double ratio);
+
     /** Shrinks the next step, or gives up. */
     void reject(double tau, double factor, const std::string &cause);
 
@@ -74,8 +80,9 @@ namespace tideline
     State  trial;
     Vector error;
 
-    double step_size;
-    double last_ratio = 1;
+    double       step_size;
+    double       last_ratio = 1;
+    unsigned int n_forced   = 0;
 
     /** With a fixed step: how many points of the time grid lie behind. */
     unsigned int n_grid_steps = 0;

@@ -24,6 +24,15 @@ namespace tideline
     return Formula(builder.extract(builder.add(formula, nodes)));
   }
 
+  bool make_roots_safe(Formula &formula, const std::string &name)
+  {
+    TapeBuilder       builder;
+    const Tape::Index safe     = builder.add_with_safe_roots(formula, name);
+    const bool        has_root = safe != builder.add(formula);
+    formula                    = Formula(builder.extract(safe));
+    return has_root;
+  }
+
   Formula variable(const std::string &name)
   {
     TapeBuilder builder;

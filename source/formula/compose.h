@@ -17,6 +17,12 @@ namespace tideline
   /** Replaces variables by formulas. */
   Formula substitute(const Formula &formula, const NamedFormulas &replacements);
 
+  /**
+   * Makes sqrt(u) and u^2.5 zero where the variable is negative. Returns whether the formula has
+   * such a root.
+   */
+  bool make_roots_safe(Formula &formula, const std::string &name);
+
   /** A variable, whose name need not be one that users can type. */
   Formula variable(const std::string &name);
 

@@ -219,6 +219,28 @@ namespace tideline
     return copies.back();
   }
 
+  Tape::Index TapeBuilder::add_with_safe_roots(const Formula &formula, const std::string &name)
+  {
+    const Index        base        = variable(name);
+    const Index        is_positive = apply(*find_operation(">", 2), {base, number(0)});
+    std::vector<Index> copies;
+    for (Tape::Node node : formula.tape->nodes)
+      {
+        for (unsigned int i = 0; i < node.n_operands(); ++i)
+          node.operands[i] = copies[node.operands[i]];
+        const std::string operation =
+          node.operation != nullptr && node.operands[0] == base ? node.operation->name : "";
+        const double exponent = operation == "pow"  ? nodes[node.operands[1]].number :
+                                operation == "sqrt" ? 0.5 :
+                                                      0;
+        const Index  copy     = insert(node);
+        copies.push_back(exponent > 0 && exponent != std::floor(exponent) ?
+                           apply(*find_operation("if", 3), {is_positive, copy, number(0)}) :
+                           copy);
+      }
+    return copies.back();
+  }
+
   Tape::Index TapeBuilder::add_derivative(const Tape &formula, const std::string &name)
   {
     std::vector<Index> values;

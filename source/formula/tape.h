@@ -65,6 +65,9 @@ namespace tideline
     /** Adds a formula, in which the given variables stand for nodes. */
     Index add(const Formula &formula, const std::map<std::string, Index> &replacements = {});
 
+    /** Adds a formula in which each root of the variable is zero where that is negative. */
+    Index add_with_safe_roots(const Formula &formula, const std::string &name);
+
     /** Adds the derivative of a formula on another tape. */
     Index add_derivative(const Tape &formula, const std::string &name);
 

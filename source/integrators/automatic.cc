@@ -20,7 +20,7 @@ namespace tideline
     private:
       static unsigned int n_stages(const double tolerance)
       {
-        return tolerance == 0 || tolerance >= 1e-6 ? 3 : 4;
+        return tolerance == 0 || tolerance >= 1e-6 ? 3 : tolerance >= 1e-7 ? 4 : 5;
       }
     };
 

@@ -6,6 +6,7 @@
 
 #include <cmath>
 #include <limits>
+#include <random>
 
 namespace tideline
 {
@@ -73,8 +74,13 @@ namespace tideline
 
         // In a stiff step, rounding alone can keep the residual above the bound.
         n_stalled = error < 0.9 * best ? 0 : n_stalled + 1;
-        if (n_stalled > 1 && norm(correction) <= std::max(0.1, 1e-10 / accuracy.relative))
-          return;
+        if (n_stalled > 1)
+          {
+            const double change = norm(correction);
+            if (change <= std::max(0.1, 1e-10 / accuracy.relative) ||
+                (change <= 1e-4 / accuracy.relative && error <= rounding_level(norm, tau)))
+              return;
+          }
         if (n_stalled > stages.size() + 5)
           break;
 
@@ -86,6 +92,20 @@ namespace tideline
         best     = n == 0 ? best : std::min(best, error);
       }
     throw StepFailure("the iteration for the implicit stages did not converge");
+  }
+
+  double ImplicitStages::rounding_level(const ErrorNorm &norm, const double tau) const
+  {
+    // S acts on rounding errors as it does on u with random signs.
+    const Stage     &stage = stages.back();
+    const Scratch    noise(stage.u);
+    const Scratch    product(stage.u);
+    std::minstd_rand signs;
+    std::transform(stage.u.begin(), stage.u.end(), noise->begin(), [&](const double value) {
+      return signs() % 2 == 0 ? value : -value;
+    });
+    stage.snapshot->linearize(stage.u)->apply(product, noise);
+    return 10 * std::numeric_limits<double>::epsilon() * tau * norm.of_residual(product);
   }
 
   void ImplicitStages::linearize(const double tau)

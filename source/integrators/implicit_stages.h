@@ -1,7 +1,7 @@
 #ifndef tideline_integrators_implicit_stages_h
 #define tideline_integrators_implicit_stages_h
 
-#include <tideline/algebra/system.h>
+#include "algebra/vector_operations.h"
 
 #include <vector>
 
@@ -46,6 +46,9 @@ namespace tideline
     std::vector<Stage> stages;
 
   private:
+    /** The residual that rounding alone leaves, in this norm. */
+    double rounding_level(const ErrorNorm &norm, double tau) const;
+
     void linearize(double tau);
 
     void update_residuals(const Vector &y, double tau);

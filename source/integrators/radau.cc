@@ -123,7 +123,7 @@ namespace tideline
 
     // This has order s. Stiff modes really converge no faster, but slow ones have order 2s - 1, and
     // their estimate is far too large. A second solve tells them apart.
-    const double  slow_share  = 0.1;
+    const double  slow_share  = collocation.stages.size() == 3 ? 0.1 : 0.2;
     const double  stiff_share = 0.6;
     const double  shift       = lagrange_derivatives(nodes, nodes[1])[1][1];
     const Scratch slow(y);

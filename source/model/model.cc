@@ -116,6 +116,20 @@ namespace tideline
                        "is empty, but Equation/Manufacture source needs it; give a formula");
       return species;
     }
+
+    void guard_roots(Species &user, std::vector<Species> &all)
+    {
+      const auto guard = [&](Formula &formula, const Origin &origin) {
+        for (Species &used : all)
+          if (formula.depends_on(used.name) && make_roots_safe(formula, used.name))
+            used.root_origin = origin;
+      };
+      guard(user.reaction.formula, user.reaction.origin);
+      for (Formula &entry : user.diffusion)
+        guard(entry, user.diffusion_origin);
+      for (Condition &condition : user.flux)
+        guard(condition.value.formula, condition.value.origin);
+    }
   } // namespace
 
   Model::Model(Parameters &parameters)
@@ -165,6 +179,8 @@ namespace tideline
 
     for (const std::string &name : names)
       species.push_back(read_species(root.subsection("Species " + name), name, *this));
+    for (Species &one : species)
+      guard_roots(one, species);
   }
 
   bool Model::has_nonlinear_diffusion(const Species &one) const

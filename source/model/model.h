@@ -38,6 +38,12 @@ namespace tideline
     std::vector<Condition> dirichlet;
     std::vector<Condition> flux;
     std::optional<Field>   exact_solution;
+
+    /**
+     * A key that takes a root of this species, if there is one. The root counts as zero after an
+     * undershoot, which would otherwise end the run.
+     */
+    std::optional<Origin> root_origin;
   };
 
   /**

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "formula/compose.h"
 #include "meshes/boundary_list.h"
-#include "motions/extension.h"
+#include "motions/extension_path.h"
 #include "motions/mesh_motion.h"
 
 #include <fmt/format.h>
@@ -13,14 +13,7 @@ namespace tideline
 {
   namespace
   {
-    /**
-     * Named boundaries follow formulas, and the inside follows them. One linear extension folds
-     * cells once the motion is large, so before the run we follow the motion, and start a new
-     * extension from each shape that has become distorted. The positions are then a smooth function
-     * of time.
-     *
-     * Every process does this on the whole mesh.
-     */
+    /** Named boundaries follow formulas, and the inside follows them, on every process. */
     class BoundaryMotion : public MeshMotion
     {
     public:
@@ -61,21 +54,25 @@ namespace tideline
         // Factors of a 3D matrix fill in too fast.
         const bool direct = whole.element.dimension < 3 && whole.nodes.size() < 200000;
         layout.emplace(BlockLayout{mesh->make_pattern(), hold_boundaries(), direct});
-        assembler.emplace(mesh->element,
-                          mesh->cells,
-                          mesh->element.is_linear_simplex() ? 1 : mesh->element.degree + 1,
-                          *mesh,
-                          layout->pattern,
-                          false);
         zero = layout->make_vector();
-        plan();
+        path.emplace(
+          *mesh,
+          *layout,
+          [this](const double time, Vector &displacement) { displace_walls(displacement, time); },
+          context.start,
+          context.end);
       }
 
       void move(const double time, const Points &reference, Points &positions) const override
       {
         const Scratch displacement(zero);
-        displace(displacement, time, stages.size() - 1, 1e-12);
-        apply(displacement, reference, unknowns, positions);
+        path->displace(displacement, time);
+        for (unsigned int axis = 0; axis < context.space_dimension; ++axis)
+          {
+            const double *const shifts = layout->part(*displacement, axis);
+            for (std::size_t i = 0; i < unknowns.size(); ++i)
+              positions[axis][i] = reference[axis][i] + shifts[unknowns[i]];
+          }
       }
 
     private:
@@ -84,14 +81,6 @@ namespace tideline
         std::vector<Formula>      position;
         std::vector<unsigned int> unknowns;
         Points                    reference;
-      };
-
-      /** An extension that takes over from the one before, during `blend`. */
-      struct Stage
-      {
-        double                     start;
-        double                     blend;
-        std::unique_ptr<Extension> extension;
       };
 
       /** Finds the walls' nodes, and returns the nodes held on each axis. */
@@ -140,75 +129,9 @@ namespace tideline
         return axes;
       }
 
-      /** Follows the motion, and adds a stage wherever the last one wears out. */
-      void plan()
+      /** Where two walls meet, the first one holds. */
+      void displace_walls(Vector &displacement, const double time) const
       {
-        constexpr double      max_distortion = 1.6;
-        constexpr std::size_t max_stages     = 400;
-
-        std::vector<double> given_volumes;
-        assembler->volumes(mesh->nodes, given_volumes);
-        const auto add_stage = [&](const double  start,
-                                   const double  blend,
-                                   const Points &shape,
-                                   const Vector &displacement) {
-          stages.push_back(
-            {start,
-             blend,
-             std::make_unique<Extension>(*assembler, *layout, shape, given_volumes, displacement)});
-        };
-        add_stage(context.start, 0, mesh->nodes, zero);
-
-        Vector              displacement = zero;
-        Points              shape        = mesh->nodes;
-        std::vector<double> volumes;
-        const double        longest = (context.end - context.start) / 128;
-        double              time    = context.start;
-        double              step    = longest;
-        while (time < context.end && stages.size() < max_stages && step > 1e-4 * longest)
-          {
-            const double next = std::min(time + step, context.end);
-            displace(displacement, next, stages.size() - 1, 1e-6);
-            apply(displacement, mesh->nodes, mesh->unknowns, shape);
-            assembler->volumes(shape, volumes);
-            const double worn = distortion(volumes, stages.back().extension->volumes);
-            if (worn > max_distortion * max_distortion)
-              {
-                step /= 2;
-                continue;
-              }
-            time = next;
-            step = std::min(2 * step, longest);
-            if (worn > max_distortion)
-              add_stage(
-                time, std::min(time - stages.back().start, 8 * step) / 2, shape, displacement);
-          }
-      }
-
-      /** How unevenly the volumes have changed; infinite if a cell is inverted. */
-      static double distortion(const std::vector<double> &volumes,
-                               const std::vector<double> &before)
-      {
-        double least = std::numeric_limits<double>::max();
-        double most  = 0;
-        for (std::size_t point = 0; point < volumes.size(); ++point)
-          {
-            if (!(volumes[point] > 0))
-              return std::numeric_limits<double>::infinity();
-            least = std::min(least, volumes[point] / before[point]);
-            most  = std::max(most, volumes[point] / before[point]);
-          }
-        return most / least;
-      }
-
-      /** The displacement that the stages up to `last` give. */
-      void displace(Vector      &displacement,
-                    const double time,
-                    std::size_t  last,
-                    const double reduction) const
-      {
-        while (last > 0 && stages[last].start >= time)
-          --last;
         displacement = 0;
         for (auto wall = walls.rbegin(); wall != walls.rend(); ++wall)
           {
@@ -220,43 +143,16 @@ namespace tideline
                 layout->part(displacement, axis)[wall->unknowns[i]] =
                   target[axis][i] - wall->reference[axis][i];
           }
-        // The caller reports the place of a position that is not finite.
-        if (!std::isfinite(displacement.l2_norm()))
-          return;
-        stages[last].extension->extend(displacement, reduction);
-
-        if (const double s = (time - stages[last].start) / stages[last].blend; last > 0 && s < 1)
-          {
-            // Three derivatives of this step vanish at its ends.
-            const double  share = s * s * s * s * (35 + s * (-84 + s * (70 - 20 * s)));
-            const Scratch before(zero);
-            displace(before, time, last - 1, reduction);
-            combine(displacement, {{share, displacement}, {1 - share, before}});
-          }
-      }
-
-      void apply(const Vector                    &displacement,
-                 const Points                    &reference,
-                 const std::vector<unsigned int> &rows,
-                 Points                          &positions) const
-      {
-        for (unsigned int axis = 0; axis < context.space_dimension; ++axis)
-          {
-            const double *const shifts = layout->part(displacement, axis);
-            for (std::size_t i = 0; i < rows.size(); ++i)
-              positions[axis][i] = reference[axis][i] + shifts[rows[i]];
-          }
       }
 
       const Origin              origin;
       std::vector<BoundaryList> lists;
       std::vector<Wall>         walls;
 
-      std::optional<LocalMesh>   mesh;
-      std::optional<BlockLayout> layout;
-      std::optional<Assembler>   assembler;
-      Vector                     zero;
-      std::vector<Stage>         stages;
+      std::optional<LocalMesh>     mesh;
+      std::optional<BlockLayout>   layout;
+      std::optional<ExtensionPath> path;
+      Vector                       zero;
 
       /** Of the nodes that move() is asked for. */
       std::vector<unsigned int> unknowns;

@@ -2,7 +2,10 @@
 
 #include <tideline/parameters/registry.h>
 
+#include "algebra/kernels.h"
 #include "formula/compose.h"
+
+#include <cmath>
 
 namespace tideline
 {
@@ -22,6 +25,11 @@ namespace tideline
   void FormulaMotion::velocity(const double time, const Points &reference, Points &velocities) const
   {
     evaluate_each(rate, Arguments().set("t", time).set_reference(reference), velocities);
+
+    // A motion like sqrt(t) starts with infinite speed. Differences give its mean over a moment.
+    for (unsigned int axis = 0; axis < velocities.dimension(); ++axis)
+      if (!std::isfinite(kernels::dot(velocities.size(), velocities[axis], velocities[axis])))
+        return Motion::velocity(time, reference, velocities);
   }
 
   std::string for_each_axis(const std::string &text, const unsigned int space_dimension)

@@ -95,7 +95,8 @@ namespace tideline
                         files.size()));
         if (std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
           throw InputError(times_origin, "the times do not increase; put the frames in order");
-        if (context.start < times.front() || context.end > times.back())
+        const double rounding = 1e-9 * (times.back() - times.front());
+        if (context.start < times.front() - rounding || context.end > times.back() + rounding)
           throw InputError(times_origin,
                            fmt::format("the frames cover {} to {}, but the run goes from {} "
                                        "to {}; shorten the run or add frames",

@@ -91,6 +91,10 @@ class ParameterFile(ProgramTest):
     def test_warnings(self):
         self.assertIn("has no effect, because Motion/Type is none",
                       self.solve("Motion/formula/Position=2*X; Y")["stderr"])
+        self.assertIn("Absolute tolerance: is not far below",
+                      self.solve("Species u/Initial value=1e-15")["stderr"])
+        self.assertIn("counts it as zero", self.solve("Species u/Reaction=sqrt(u) - 3",
+                                                      "Species u/Initial value=1")["stderr"])
         flow = ["Dimension=1", "Mesh/box/Subdivisions=10", "Equation/Material velocity=1"]
         self.assertEqual(self.solve(*flow, "Species u/Diffusion=0.06")["warnings"], [])
         warnings = self.solve(*flow, "Species u/Diffusion=0.025")["warnings"]

@@ -131,6 +131,43 @@ namespace tideline::test
     EXPECT_FALSE(stays_valid(Case(annulus + Settings{"Motion/boundary/Position=inner: X + t, Y"})));
   }
 
+  TEST(Motions, TheExtensionComesBackWithAPeriodicBoundary)
+  {
+    const Settings box   = {"Mesh/box/Subdivisions=8",
+                            "Motion/boundary/Position=ymax: X, Y - 0.6*(sin(pi*t)*sin(pi*X))^2"};
+    const Settings shell = {"Mesh/Type=shell", "Mesh/shell/Inner radius=0.3", "Mesh/Refinements=1"};
+    for (const Settings &motion :
+         {box + Settings{"Time/End=128"},
+          shell + Settings{"Motion/boundary/Position=inner: X + 0.4*sin(2*pi*t), Y"},
+          shell +
+            Settings{
+              "Motion/boundary/Position=inner: X + 0.3*sin(2*pi*t), Y + 0.25*(1 - cos(2*pi*t))"}})
+      {
+        Case             problem(Settings{"Motion/Type=boundary",
+                              "Species u/Diffusion=0",
+                              "Species u/Initial value=1",
+                              "Time/Step size=0.25",
+                              "Time/End=20"} +
+                     motion);
+        const Statistics figures = problem.solve().statistics();
+        EXPECT_NEAR(figures.species[0].min, 1, 1e-6) << motion.back();
+        EXPECT_NEAR(figures.species[0].max, 1, 1e-6) << motion.back();
+      }
+  }
+
+  TEST(Motions, TheExtensionReachesABoundaryThatIsDisplacedAtTheStart)
+  {
+    EXPECT_NEAR(Case({"Mesh/box/Subdivisions=8",
+                      "Motion/Type=boundary",
+                      "Motion/boundary/Position=ymax: X, Y - 0.6*t*sin(pi*X)^2",
+                      "Time/Start=0.9"})
+                  .solve()
+                  .statistics()
+                  .measure,
+                0.7,
+                1e-12);
+  }
+
   TEST(Motions, TheExtensionIsSmoothEnoughToKeepMaterialAtRest)
   {
     Case problem({"Mesh/Type=shell",

@@ -1,9 +1,6 @@
 #include "discretizations/finite_element/diagnostics.h"
 
-#include "algebra/vector_operations.h"
 #include "base/collective.h"
-
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -116,63 +113,5 @@ namespace tideline::finite_element
           }
       }
     return result;
-  }
-
-  std::optional<std::string> check_peclet_number(const SemiDiscrete &system, const State &state)
-  {
-    const Space     &space     = system.space;
-    const Operators &operators = SemiDiscrete::operators(*state.snapshot);
-    if (!operators.advection)
-      return std::nullopt;
-
-    // In 1D a row's advection off the diagonal, over its diffusion on it, is |a - w| h / (2 D). The
-    // root of the dimension carries that over to 2D and 3D.
-    const SlicedPattern &pattern   = space.layout.pattern;
-    const SparseMatrix  &advection = *operators.advection;
-    const Scratch        numbers(state.u);
-    *numbers = 0;
-    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
-      {
-        double *const number = space.layout.part(*numbers, s);
-        pattern.for_each_entry(
-          [&](const unsigned int row, const unsigned int column, const std::size_t slot) {
-            number[row] += row != column ? std::abs(advection[slot]) : 0;
-          });
-
-        const SparseMatrix         *whole = operators.stiffness.find(s, s);
-        std::optional<SparseMatrix> nonlinear;
-        if (space.model.has_nonlinear_diffusion(space.model.species[s]))
-          {
-            NodalFields fields;
-            space.spread(state.u, fields);
-            whole = &nonlinear.emplace(advection);
-            collectively(space.communicator(), [&] {
-              system.diffusion.add_nonlinear(
-                *nonlinear, s, state.time(), operators.positions, fields);
-            });
-          }
-        for (unsigned int row = 0; row < pattern.n_rows(); ++row)
-          {
-            const std::size_t slot = pattern.diagonal_slot(row);
-            // Differences in time leave a trace of advection where there is none.
-            const bool is_trace = number[row] <= 1e-9 * operators.mass[slot];
-            number[row]         = is_trace ?
-                                    0 :
-                                    std::sqrt(space.model.dimension) * number[row] /
-                              std::max((*whole)[slot] - advection[slot], 1e-6 * number[row]);
-          }
-      }
-
-    space.layout.clear_fixed_rows(numbers);
-    const double largest = numbers->linfty_norm();
-    if (largest <= 1 + 1e-9)
-      return std::nullopt;
-    return space.model.velocity_origin.annotate(
-      fmt::format("at t = {:.6g} the cell Peclet number is about {:.2g} {}, "
-                  "and above 1 the solution can oscillate; refine the mesh, or "
-                  "let it follow the material",
-                  state.time(),
-                  largest,
-                  state.snapshot->locate_maximum(numbers)));
   }
 } // namespace tideline::finite_element

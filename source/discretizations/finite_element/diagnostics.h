@@ -11,9 +11,6 @@ namespace tideline::finite_element
 
   /** The norm is that of the mass matrix; the error is integrated exactly. */
   std::vector<Norms> compute_norms(const Space &space, const State &state);
-
-  /** A warning if advection outweighs diffusion in a cell, where Galerkin solutions oscillate. */
-  std::optional<std::string> check_peclet_number(const SemiDiscrete &system, const State &state);
 } // namespace tideline::finite_element
 
 #endif

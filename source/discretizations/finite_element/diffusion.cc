@@ -74,7 +74,7 @@ namespace tideline::finite_element
                                 const Points      &positions,
                                 const NodalFields &fields) const
   {
-    evaluate(clipped[species], at_points(clipped[species], time, positions, &fields));
+    at_state(species, time, positions, fields);
     for (unsigned int entry = 0; entry < coefficient.dimension(); ++entry)
       if (const std::size_t point = find_not_finite(coefficient[entry], coefficient.size());
           point < coefficient.size())
@@ -85,6 +85,15 @@ namespace tideline::finite_element
                                         current.describe(point)));
         }
     space.cells.add_diffusion(matrix, positions, coefficient);
+  }
+
+  const Points &Diffusion::at_state(const unsigned int species,
+                                    const double       time,
+                                    const Points      &positions,
+                                    const NodalFields &fields) const
+  {
+    evaluate(clipped[species], at_points(clipped[species], time, positions, &fields));
+    return coefficient;
   }
 
   void Diffusion::add_jacobian(BlockMatrix       &jacobian,

@@ -32,6 +32,13 @@ namespace tideline::finite_element
                        const Points      &positions,
                        const NodalFields &fields) const;
 
+    /** The coefficient at the quadrature points, as add_nonlinear() takes it. Valid until the next
+     * call. */
+    const Points &at_state(unsigned int       species,
+                           double             time,
+                           const Points      &positions,
+                           const NodalFields &fields) const;
+
     /** Adds the derivative of that matrix times the species' own values. */
     void add_jacobian(BlockMatrix       &jacobian,
                       unsigned int       species,

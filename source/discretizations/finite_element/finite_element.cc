@@ -4,6 +4,7 @@
 #include "discretizations/finite_element/diagnostics.h"
 #include "discretizations/finite_element/grid.h"
 #include "discretizations/finite_element/probes.h"
+#include "discretizations/finite_element/watchdog.h"
 #include "motions/mesh_motion.h"
 
 namespace tideline::finite_element
@@ -60,13 +61,16 @@ namespace tideline::finite_element
         output_grid = make_grid(space->mesh, *whole);
         probes.attach(*space);
         semi_discrete.emplace(*space);
+        watchdog.emplace(*semi_discrete);
       }
 
       const System &system() const override { return *semi_discrete; }
 
       State initial_state(const double time) const override
       {
-        return semi_discrete->initial_state(time);
+        State state = semi_discrete->initial_state(time);
+        watchdog->check_initial(state);
+        return state;
       }
 
       Statistics statistics(const State &state) const override
@@ -92,11 +96,7 @@ namespace tideline::finite_element
 
       std::vector<std::string> new_warnings(const State &state) override
       {
-        if (has_warned)
-          return {};
-        const std::optional<std::string> warning = check_peclet_number(*semi_discrete, state);
-        has_warned                               = warning.has_value();
-        return warning ? std::vector{*warning} : std::vector<std::string>();
+        return watchdog->new_warnings(state);
       }
 
     private:
@@ -139,7 +139,7 @@ namespace tideline::finite_element
       std::optional<SemiDiscrete> semi_discrete;
       Probes                      probes;
       Grid                        output_grid;
-      bool                        has_warned = false;
+      std::optional<Watchdog>     watchdog;
     };
 
     const Registration<Discretization, FiniteElements> finite_elements(

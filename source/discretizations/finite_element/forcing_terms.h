@@ -48,6 +48,8 @@ namespace tideline::finite_element
 
       /** By each species. */
       std::vector<Formula> derivatives = {};
+
+      bool is_manufactured = false;
     };
 
     void include(Term term);
@@ -57,6 +59,12 @@ namespace tideline::finite_element
                   const Term      &term,
                   double           time,
                   const Operators &operators) const;
+
+    /**
+     * Derivatives of a smooth function of sqrt(x^2 + y^2) are 0/0 at the origin. This replaces such
+     * values in `nodal` by those just beside the node.
+     */
+    void fill_gaps(const Term &term, double time, const Operators &operators) const;
 
     const SparseMatrix &mass_of(const Term &term, const Operators &operators) const;
 

@@ -92,7 +92,7 @@ namespace tideline::finite_element
 
   void Operators::assemble_advection(const double time)
   {
-    thread_local Points relative;
+    Points             &relative = relative_velocity;
     thread_local Points of_mesh;
     mesh_velocity(time, of_mesh);
     relative.reinit(positions.dimension(), positions.size());
@@ -103,11 +103,14 @@ namespace tideline::finite_element
       {
         require_finite(
           relative[axis], positions.size(), positions, time, space.model.velocity_origin);
+        // Where the two agree, rounding must not leave a trace of advection.
         std::transform(relative[axis],
                        relative[axis] + positions.size(),
                        of_mesh[axis],
                        relative[axis],
-                       std::minus<>());
+                       [](const double a, const double w) {
+                         return std::abs(a - w) <= 1e-13 * std::abs(w) ? 0 : a - w;
+                       });
       }
     advection->clear();
     space.cells.add_advection(*advection, positions, relative);

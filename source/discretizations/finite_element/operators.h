@@ -37,6 +37,9 @@ namespace tideline::finite_element
     BlockMatrix                 stiffness;
     std::optional<SparseMatrix> advection;
 
+    /** Of the material past each node, if there is advection. */
+    Points relative_velocity;
+
   private:
     void move(double time);
 

@@ -1,0 +1,196 @@
+#include "motions/extension_path.h"
+
+#include "algebra/vector_operations.h"
+
+#include <algorithm>
+
+namespace tideline
+{
+  namespace
+  {
+    // Distortions: the most from one look at the motion to the next, the most at which an
+    // extension is taken up again, and the one at which it is given up.
+    constexpr double max_change = 1.2;
+    constexpr double fresh      = 1.45;
+    constexpr double worn       = 1.6;
+
+    constexpr std::size_t max_extensions     = 300;
+    constexpr double      planning_reduction = 1e-6;
+
+    /** How unevenly the volumes have changed; infinite if a cell is inverted. */
+    double distortion(const std::vector<double> &volumes, const std::vector<double> &before)
+    {
+      double least = std::numeric_limits<double>::max();
+      double most  = 0;
+      for (std::size_t point = 0; point < volumes.size(); ++point)
+        {
+          if (!(volumes[point] > 0))
+            return std::numeric_limits<double>::infinity();
+          least = std::min(least, volumes[point] / before[point]);
+          most  = std::max(most, volumes[point] / before[point]);
+        }
+      return most / least;
+    }
+  } // namespace
+
+  ExtensionPath::ExtensionPath(const LocalMesh   &mesh,
+                               const BlockLayout &layout,
+                               BoundaryValues     boundary_values,
+                               const double       start,
+                               const double       end)
+    : mesh(mesh)
+    , layout(layout)
+    , boundary_values(std::move(boundary_values))
+    , start(start)
+    , span(end > start ? end - start : 1)
+    , assembler(mesh.element,
+                mesh.cells,
+                mesh.element.is_linear_simplex() ? 1 : mesh.element.degree + 1,
+                mesh,
+                layout.pattern,
+                false)
+    , given(shape_of(layout.make_vector()))
+  {
+    add_extension(given.displacement, 0);
+    handovers.push_back({start - span, 0, 0});
+
+    // A boundary that is already displaced at the start gets there in a made-up time before it.
+    Vector at_start = given.displacement;
+    this->boundary_values(start, at_start);
+    if (at_start.all_zero() || follow(start - span, start))
+      follow(start, end);
+  }
+
+  void ExtensionPath::displace(Vector &displacement, const double time) const
+  {
+    blend(displacement, time, handovers.size(), 1e-12);
+  }
+
+  bool ExtensionPath::follow(double time, const double until)
+  {
+    Vector     displacement = given.displacement;
+    const auto look_at      = [&](const double when) {
+      blend(displacement, when, handovers.size(), planning_reduction);
+      return shape_of(displacement);
+    };
+
+    // Steps start short and are uneven, so that they cannot fall in with a period.
+    Shape        last    = look_at(time);
+    double       step    = 1e-5 * span;
+    unsigned int n_looks = 0;
+    while (time < until)
+      {
+        if (step < 1e-9 * span)
+          return false;
+        const double next   = std::min(time + step * (0.8 + 0.2 * std::sin(++n_looks)), until);
+        Shape        shape  = look_at(next);
+        const double change = distortion(shape.volumes, last.volumes);
+        if (change > max_change)
+          {
+            step /= 2;
+            continue;
+          }
+        review(next, step, shape);
+        step = std::min(step * (change < std::sqrt(max_change) ? 1.4 : 1), span / 100);
+        time = next;
+        last = std::move(shape);
+      }
+    return true;
+  }
+
+  void ExtensionPath::review(const double time, const double step, const Shape &shape)
+  {
+    if (time < handovers.back().start + handovers.back().blend)
+      return;
+    const std::size_t present = handovers.back().extension;
+    const bool        is_worn = distortion(shape.volumes, extensions[present].volumes) > worn;
+
+    std::optional<std::size_t> next;
+    for (std::size_t other = 0; other < extensions.size() && !next; ++other)
+      if (other != present && (is_worn || other == 0 || other == parents[present]) &&
+          can_take_over(other, time, shape))
+        next = other;
+    if (!next && is_worn && extensions.size() < max_extensions)
+      {
+        next = extensions.size();
+        add_extension(shape.displacement, present);
+      }
+    if (next)
+      handovers.push_back({time, step, *next});
+  }
+
+  bool ExtensionPath::can_take_over(const std::size_t extension,
+                                    const double      time,
+                                    const Shape      &shape) const
+  {
+    Vector displacement = given.displacement;
+    extend(displacement, time, extension, planning_reduction);
+    if (distortion(shape_of(displacement).volumes, extensions[extension].volumes) > fresh)
+      return false;
+
+    // The way there must be clear too.
+    displacement.sadd(0.5, 0.5, shape.displacement);
+    return distortion(shape_of(displacement).volumes, shape.volumes) < worn * worn;
+  }
+
+  void ExtensionPath::add_extension(const Vector &displacement, const std::size_t parent)
+  {
+    extensions.emplace_back(
+      assembler, layout, positions(displacement), given.volumes, displacement);
+    parents.push_back(parent);
+  }
+
+  Points ExtensionPath::positions(const Vector &displacement) const
+  {
+    Points result = mesh.nodes;
+    for (unsigned int axis = 0; axis < result.dimension(); ++axis)
+      {
+        const double *const shifts = layout.part(displacement, axis);
+        for (std::size_t node = 0; node < result.size(); ++node)
+          result[axis][node] += shifts[mesh.unknowns[node]];
+      }
+    return result;
+  }
+
+  ExtensionPath::Shape ExtensionPath::shape_of(Vector displacement) const
+  {
+    std::vector<double> volumes;
+    assembler.volumes(positions(displacement), volumes);
+    return {std::move(displacement), std::move(volumes)};
+  }
+
+  void ExtensionPath::extend(Vector           &displacement,
+                             const double      time,
+                             const std::size_t extension,
+                             const double      reduction) const
+  {
+    boundary_values(std::max(time, start), displacement);
+    if (time < start)
+      displacement *= 1 - (start - time) / span;
+    // Whoever moves the mesh reports the place of a position that is not finite.
+    if (std::isfinite(displacement.l2_norm()))
+      extensions[extension].extend(displacement, reduction);
+  }
+
+  void ExtensionPath::blend(Vector      &displacement,
+                            const double time,
+                            std::size_t  n,
+                            const double reduction) const
+  {
+    n = std::partition_point(handovers.begin() + 1,
+                             handovers.begin() + static_cast<std::ptrdiff_t>(n),
+                             [&](const Handover &handover) { return handover.start < time; }) -
+        handovers.begin();
+    const Handover &last = handovers[n - 1];
+    extend(displacement, time, last.extension, reduction);
+    if (n == 1 || time >= last.start + last.blend)
+      return;
+
+    // Three derivatives of this step vanish at its ends.
+    const double  s     = (time - last.start) / last.blend;
+    const double  share = s * s * s * s * (35 + s * (-84 + s * (70 - 20 * s)));
+    const Scratch before(displacement);
+    blend(before, time, n - 1, reduction);
+    combine(displacement, {{share, displacement}, {1 - share, before}});
+  }
+} // namespace tideline
