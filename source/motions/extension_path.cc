@@ -125,12 +125,18 @@ namespace tideline
   {
     Vector displacement = given.displacement;
     extend(displacement, time, extension, planning_reduction);
-    if (distortion(shape_of(displacement).volumes, extensions[extension].volumes) > fresh)
+    const std::vector<double> there = shape_of(displacement).volumes;
+    if (distortion(there, extensions[extension].volumes) > fresh)
       return false;
 
-    // The way there must be clear too.
+    // On the way there a cell's volume is a parabola, in 2D. It stays positive if it has a quarter
+    // of the sum of its end values halfway.
     displacement.sadd(0.5, 0.5, shape.displacement);
-    return distortion(shape_of(displacement).volumes, shape.volumes) < worn * worn;
+    const std::vector<double> halfway = shape_of(displacement).volumes;
+    for (std::size_t point = 0; point < there.size(); ++point)
+      if (4 * halfway[point] < there[point] + shape.volumes[point])
+        return false;
+    return true;
   }
 
   void ExtensionPath::add_extension(const Vector &displacement, const std::size_t parent)

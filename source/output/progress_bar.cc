@@ -26,7 +26,9 @@ namespace tideline
           run.end > run.start ? (progress.state.time() - run.start) / (run.end - run.start) : 1;
         const auto filled = static_cast<unsigned int>(share * width);
 
-        if (run.log != &std::cout || isatty(STDOUT_FILENO) == 0)
+        // Under mpiexec, standard output looks like a terminal even if it goes to a file.
+        if (run.log != &std::cout || isatty(STDOUT_FILENO) == 0 ||
+            dealii::Utilities::MPI::n_mpi_processes(run.communicator) > 1)
           *run.log << (progress.step == 0 ? "[" : "")
                    << std::string(filled - std::exchange(n_shown, filled), '#')
                    << (share == 1 ? "]" : "") << std::flush;
