@@ -20,6 +20,8 @@ tideline_compile_by_folder(libtideline)
 set_source_files_properties(algebra/kernels.cc formula/syntax.cc
   algebra/direct_solver.cc algebra/projected_flow.cc algebra/spline.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# deal.II's flags unroll loops, which slows the short ones over a row's entries.
+set_source_files_properties(algebra/kernels.cc PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)
 target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy
   nlohmann_json::nlohmann_json ${GMSH_LIBRARY})

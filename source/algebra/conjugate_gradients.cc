@@ -15,7 +15,7 @@ namespace tideline
     matrix                    = &new_matrix;
     const BlockLayout &layout = matrix->layout;
     const std::size_t  n      = layout.pattern.n_rows();
-    inverse_diagonal.resize_fast(n * layout.n_species());
+    inverse_diagonal.resize(n * layout.n_species());
     rounded.resize(layout.n_species());
     for (unsigned int s = 0; s < layout.n_species(); ++s)
       {
@@ -52,7 +52,7 @@ namespace tideline
       return nullptr;
     if (!std::exchange(copy.is_ready, true))
       {
-        copy.values.resize_fast(matrix->layout.pattern.n_slots());
+        copy.values.resize(matrix->layout.pattern.n_slots());
         kernels::round(copy.values.size(),
                        1 / copy.scale,
                        matrix->find(species, species)->data(),
@@ -85,12 +85,12 @@ namespace tideline
       return dealii::Utilities::MPI::sum(part, pattern.communicator());
     };
 
-    thread_local dealii::AlignedVector<double> r;
-    thread_local dealii::AlignedVector<double> p;
-    thread_local dealii::AlignedVector<double> q;
-    r.resize_fast(n);
-    q.resize_fast(n);
-    p.resize_fast(pattern.n_columns());
+    thread_local LargeArray<double> r;
+    thread_local LargeArray<double> p;
+    thread_local LargeArray<double> q;
+    r.resize(n);
+    q.resize(n);
+    p.resize(pattern.n_columns());
     std::copy_n(rhs, n, r.data());
     std::fill_n(x, n, 0);
     for (std::size_t i = 0; i < n; ++i)

@@ -27,7 +27,7 @@ namespace tideline
     const BlockMatrix *matrix = nullptr;
 
     /** Zero in fixed rows, which keeps them out of the iteration. */
-    dealii::AlignedVector<double> inverse_diagonal;
+    LargeArray<double> inverse_diagonal;
 
     /**
      * Products wait for memory, so a solve that needs few digits uses a single-precision copy of
@@ -35,8 +35,8 @@ namespace tideline
      */
     struct Rounded
     {
-      dealii::AlignedVector<float> values;
-      bool                         is_ready = false;
+      LargeArray<float> values;
+      bool              is_ready = false;
 
       /** The copy holds the block over this factor, which keeps it within the range of floats. */
       double scale = 1;

@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "algebra/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -17,6 +18,9 @@ namespace tideline::kernels::HWY_NAMESPACE
 
   using Wide   = hn::CappedTag<double, slice_height>;
   using Single = hn::CappedTag<double, 1>;
+
+  /** How far ahead of a product its matrix is fetched. */
+  constexpr std::size_t prefetch_bytes = 2048;
 
   /** Calls body(tag, i) on whole registers, then on the entries left over. */
   template <typename Body>
@@ -69,8 +73,12 @@ namespace tideline::kernels::HWY_NAMESPACE
       std::size_t       k     = slices.starts[slice] + row % slice_height;
       auto              sum   = hn::Zero(tag);
       for (const std::size_t end = slices.band_ends[slice]; k < end; k += slice_height)
-        sum = hn::MulAdd(
-          load(tag, values + k), hn::LoadU(tag, src + row + slices.offsets[k / slice_height]), sum);
+        {
+          hwy::Prefetch(values + k + prefetch_bytes / sizeof(Number));
+          sum = hn::MulAdd(load(tag, values + k),
+                           hn::LoadU(tag, src + row + slices.offsets[k / slice_height]),
+                           sum);
+        }
       for (const std::size_t end = slices.starts[slice + 1]; k < end; k += slice_height)
         {
           const auto columns = hn::PromoteTo(wide, hn::LoadU(narrow, slices.columns + k));

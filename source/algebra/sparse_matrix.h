@@ -2,8 +2,8 @@
 #define tideline_algebra_sparse_matrix_h
 
 #include "algebra/kernels.h"
+#include "algebra/large_array.h"
 
-#include <deal.II/base/aligned_vector.h>
 #include <deal.II/base/partitioner.h>
 
 #include <cstdint>
@@ -84,7 +84,7 @@ namespace tideline
 
     /** For each strip, and for each slot. Padding names its row's own unknown. */
     std::vector<std::int32_t> offsets;
-    std::vector<std::int32_t> columns;
+    LargeArray<std::int32_t>  columns;
   };
 
   /** Values on a SlicedPattern, which must outlive them. */
@@ -114,8 +114,8 @@ namespace tideline
     double vmult_ghosted(double *dst, const double *src) const;
 
   private:
-    const SlicedPattern          *pattern;
-    dealii::AlignedVector<double> values;
+    const SlicedPattern *pattern;
+    LargeArray<double>   values;
   };
 } // namespace tideline
 
