@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <iconv.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
@@ -62,6 +63,22 @@ namespace tideline
     return file;
   }
 
+  std::optional<std::string> decode_text(const std::string &bytes)
+  {
+    // Large files are mostly plain already.
+    if (std::all_of(bytes.begin(), bytes.end(), [](const unsigned char c) {
+          return c > 0 && c < 128 && c != '\r';
+        }))
+      return bytes;
+
+    std::optional<std::string> text = decode(bytes);
+    if (!text || text->find('\0') != std::string::npos)
+      return std::nullopt;
+    boost::replace_all(*text, "\r\n", "\n");
+    boost::replace_all(*text, "\r", "\n");
+    return plain_typography(*text);
+  }
+
   std::vector<std::string> read_lines(const std::filesystem::path &path, const Origin &named_at)
   {
     std::ifstream          file = open_input(path, named_at);
@@ -77,15 +94,13 @@ namespace tideline
                                        max_bytes >> 20));
       }
 
-    std::optional<std::string> text = decode(bytes);
-    if (!text || text->find('\0') != std::string::npos)
+    const std::optional<std::string> text = decode_text(bytes);
+    if (!text)
       throw InputError(named_at,
                        fmt::format("'{}' is not a text file; save it as UTF-8", path.string()));
-    boost::replace_all(*text, "\r\n", "\n");
-    boost::replace_all(*text, "\r", "\n");
 
     std::vector<std::string> lines;
-    std::istringstream       stream(plain_typography(*text));
+    std::istringstream       stream(*text);
     for (std::string line; std::getline(stream, line);)
       lines.push_back(line);
     return lines;

@@ -5,6 +5,7 @@
 
 #include <filesystem>
 #include <fstream>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,9 +15,12 @@ namespace tideline
   std::ifstream open_input(const std::filesystem::path &path, const Origin &named_at);
 
   /**
-   * The lines of a text file in UTF-8, however it was saved: UTF-8, UTF-16 or Windows-1252, with
-   * any line ends.
+   * Text in UTF-8 with plain line ends and typography, however it was saved: UTF-8, UTF-16 or
+   * Windows-1252. Nothing if the bytes are not text.
    */
+  std::optional<std::string> decode_text(const std::string &bytes);
+
+  /** The lines of a file of modest size, decoded. */
   std::vector<std::string> read_lines(const std::filesystem::path &path, const Origin &named_at);
 
   /** Replaces the spaces, minus signs and quotes of typeset text by ASCII. */

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "base/text_file.h"
 
+#include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 #include <gmsh.h>
 
@@ -22,21 +23,19 @@ namespace tideline
         return InputError(origin, fmt::format("'{}' {}", path.string(), text));
       };
 
-      std::ifstream file = open_input(path, origin);
-      std::string   start(256, '\0');
-      start.resize(file.read(start.data(), static_cast<std::streamsize>(start.size())).gcount());
-      std::istringstream header(plain_typography(start));
-      std::string        keyword;
-      double             version = 0;
-      int                binary  = 0;
-      if (!(header >> keyword >> version >> binary) || keyword != "$MeshFormat")
-        throw fault("is not a Gmsh mesh, which starts with $MeshFormat; save it from "
-                    "Gmsh as version 2.2 or 4.1, and keep its encoding");
+      // A binary mesh is no text, and stays as it is.
+      std::ifstream      file = open_input(path, origin);
+      std::ostringstream content;
+      if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored))
+        content << file.rdbuf();
+      std::string bytes = content.str();
+      if (std::optional<std::string> text = decode_text(bytes))
+        bytes = std::move(*text);
 
-      std::ostringstream rest;
-      file.clear();
-      rest << file.seekg(static_cast<std::streamoff>(start.find(keyword))).rdbuf();
-      std::string bytes = rest.str();
+      bytes.erase(0, bytes.find_first_not_of(" \t\n"));
+      if (bytes.rfind("$MeshFormat", 0) != 0)
+        throw fault("is not a Gmsh mesh, which starts with $MeshFormat; save it from Gmsh as "
+                    "version 2.2 or 4.1");
       if (bytes.find("$EndElements") == std::string::npos)
         throw fault("ends before its elements do; mesh the model in Gmsh and "
                     "save it again");
@@ -80,6 +79,7 @@ namespace tideline
     if (!failure.empty())
       {
         close();
+        boost::replace_all(failure, (folder / "mesh.msh").string(), path.filename().string());
         throw InputError(origin,
                          fmt::format("cannot read '{}' ({}); check that Gmsh opens it",
                                      path.string(),

@@ -45,13 +45,14 @@ class Gmsh(ProgramTest):
                               *options)
                     self.assert_same(self.heat("other.msh"), expected)
 
-    def test_a_flipped_triangle_gaps_in_the_numbers_and_windows_line_ends(self):
+    def test_a_flipped_triangle_gaps_in_the_numbers_and_other_encodings(self):
         text = ("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n10 0 0 0\n7 1 0 0\n99 5 5 0\n"
                 "31 1 1 0\n42 0 1 0\n$EndNodes\n$Elements\n2\n5 2 2 0 1 10 7 31\n"
                 "9 2 2 0 1 10 42 31\n$EndElements\n")
         settings = ["all: x", "Mesh/Refinements=2"]
         expected = self.heat("", *settings, "Mesh/Type=box", "Mesh/box/Subdivisions=1")
-        for content in (text, "\ufeff" + text.replace("\n", "\r\n")):
+        for content in (text, "\ufeff" + text.replace("\n", "\r\n"), text.replace("\n", "\r"),
+                        text.encode("utf-16")):
             self.assert_same(self.heat(self.write("by hand.mesh", content), *settings), expected)
 
     def test_no_groups_at_all(self):
