@@ -16,6 +16,13 @@ namespace tideline
     constexpr double max_shrink = 0.1;
 
     constexpr unsigned int max_forced = 3;
+
+    /** std::swap() would copy the vectors. */
+    void exchange(State &a, State &b)
+    {
+      a.snapshot.swap(b.snapshot);
+      a.u.swap(b.u);
+    }
   } // namespace
 
   Stepper::Stepper(const System       &system,
@@ -82,12 +89,8 @@ namespace tideline
           }
       }
 
-    for (State *older : {&previous, &current})
-      {
-        State &newer = older == &previous ? current : trial;
-        older->snapshot.swap(newer.snapshot);
-        older->u.swap(newer.u);
-      }
+    exchange(previous, current);
+    exchange(current, trial);
     ++n_steps;
     if (current.time() >= settings.start + (n_grid_steps + 1) * settings.step_size)
       ++n_grid_steps;

@@ -59,7 +59,6 @@ namespace tideline
                               Vector         *half)
   {
     // Small terms need few digits.
-
     double size = 0;
     for (const Vector *term : terms)
       if (term != nullptr)
