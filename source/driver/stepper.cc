@@ -74,13 +74,15 @@ namespace tideline
               }
             last_ratio = ratio;
             n_forced   = tau > 1e3 * min_step_size() ? 0 : n_forced;
-            step_size =
-              settings.adaptive() ? factor * tau : std::min(2 * step_size, settings.step_size);
+            solvable_step_size *= 1.1;
+            step_size = settings.adaptive() ? std::min(factor * tau, solvable_step_size) :
+                                              std::min(2 * step_size, settings.step_size);
             break;
           }
         catch (const StepFailure &failure)
           {
-            reject(tau, settings.adaptive() ? 0.25 : 0.5, failure.what());
+            solvable_step_size = 0.6 * tau;
+            reject(tau, settings.adaptive() ? 0.4 : 0.5, failure.what());
           }
         catch (const InvalidTime &invalid)
           {

@@ -7,6 +7,7 @@
 #include "driver/step_doubling.h"
 #include "driver/time_settings.h"
 
+#include <limits>
 #include <optional>
 
 namespace tideline
@@ -83,6 +84,9 @@ namespace tideline
     double       step_size;
     double       last_ratio = 1;
     unsigned int n_forced   = 0;
+
+    /** After a step that could not be solved, steps come back to its size only slowly. */
+    double solvable_step_size = std::numeric_limits<double>::infinity();
 
     /** With a fixed step: how many points of the time grid lie behind. */
     unsigned int n_grid_steps = 0;

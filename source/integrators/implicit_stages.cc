@@ -16,6 +16,9 @@ namespace tideline
 
     /** A sweep gains about this factor, so better solves would be wasted. */
     constexpr double sweep_contraction = 0.1;
+
+    /** Sweeps that gain less than this cost more than shorter steps. */
+    constexpr double slow_contraction = 0.55;
   } // namespace
 
   ImplicitStages::ImplicitStages(const Matrix &W)
@@ -41,7 +44,8 @@ namespace tideline
   void ImplicitStages::solve(const Vector             &y,
                              const double              tau,
                              const Accuracy           &accuracy,
-                             const System::Properties &properties)
+                             const System::Properties &properties,
+                             const bool                may_give_up)
   {
     const bool nonlinear = properties.forcing >= System::Forcing::nonlinear;
     for (std::size_t i = 0; i < stages.size(); ++i)
@@ -53,10 +57,15 @@ namespace tideline
         stage.snapshot->apply_mass(stage.y, stage.u);
       }
 
+    // Solvers for matrices that are not symmetric converge erratically, and need a margin.
+    const bool   symmetric = properties.symmetric && properties.forcing <= System::Forcing::given;
+    const double loosest   = symmetric ? sweep_contraction : sweep_contraction / 3;
+
     const Scratch correction(y);
-    double        previous  = std::numeric_limits<double>::infinity();
-    double        best      = previous;
-    unsigned int  n_stalled = 0;
+    double        previous      = std::numeric_limits<double>::infinity();
+    double        best          = previous;
+    double        at_full_speed = previous;
+    unsigned int  n_stalled     = 0;
     for (unsigned int n = 0; n < max_sweeps; ++n)
       {
         // The residual bounds the error. The last correction would not: after an inexact solve it
@@ -81,13 +90,18 @@ namespace tideline
                 (change <= 1e-4 / accuracy.relative && error <= rounding_level(norm, tau)))
               return;
           }
-        if (n_stalled > stages.size() + 5)
+        // The first sweeps may gain nothing, so the rate counts from the last of those.
+        at_full_speed          = n < stages.size() ? error : at_full_speed;
+        const double n_counted = double(n) + 1 - double(stages.size());
+        if (n_stalled > stages.size() + 5 ||
+            (may_give_up && n_counted >= 4 &&
+             error > at_full_speed * std::pow(slow_contraction, n_counted)))
           break;
 
         if (n == 0 || (nonlinear && (stages.size() == 1 || error > 0.4 * previous)))
           linearize(tau);
-        const double useful = stages.size() > 1 ? sweep_contraction : nonlinear ? 1e-3 : 1e-13;
-        sweep(std::clamp(0.1 / error, useful, sweep_contraction), correction);
+        const double useful = stages.size() > 1 ? loosest : nonlinear ? 1e-3 : 1e-13;
+        sweep(std::clamp(0.1 / error, useful, loosest), correction);
         previous = error;
         best     = n == 0 ? best : std::min(best, error);
       }

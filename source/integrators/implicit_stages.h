@@ -36,12 +36,13 @@ namespace tideline
 
     /**
      * The caller sets each stage's snapshot, and its `u` to a guess. Throws a StepFailure if the
-     * iteration does not converge.
+     * iteration does not converge; with `may_give_up`, also if it converges slowly.
      */
     void solve(const Vector             &y,
                double                    tau,
                const Accuracy           &accuracy,
-               const System::Properties &properties);
+               const System::Properties &properties,
+               bool                      may_give_up = false);
 
     std::vector<Stage> stages;
 

@@ -87,7 +87,7 @@ namespace tideline
         stage.snapshot = system->at(time - (1 - nodes[i + 1]) * tau);
         predict(stage, from);
       }
-    collocation.solve(y, tau, accuracy, system->properties());
+    collocation.solve(y, tau, accuracy, system->properties(), /*may_give_up=*/error != nullptr);
 
     to.snapshot = collocation.stages.back().snapshot;
     to.u        = collocation.stages.back().u;
