@@ -214,11 +214,12 @@ namespace tideline
         {
           const Stopwatch  stopwatch(summary.output_seconds);
           const Statistics statistics = run.discretization.statistics(stepper.state());
-          for (const std::string &warning : problem.discretization->new_warnings(stepper.state()))
-            {
-              say("\n"); // ends the progress bar's line
-              warn(warning);
-            }
+          if (stepper.n_steps > 0) // begin() has looked at the initial state
+            for (const std::string &warning : problem.discretization->new_warnings(stepper.state()))
+              {
+                say("\n"); // ends the progress bar's line
+                warn(warning);
+              }
           for (const auto &observer : observers)
             observer->observe(
               run,

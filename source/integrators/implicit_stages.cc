@@ -22,14 +22,12 @@ namespace tideline
   } // namespace
 
   ImplicitStages::ImplicitStages(const Matrix &W)
-  {
-    set_matrix(W);
-  }
-
-  void ImplicitStages::set_matrix(const Matrix &new_W)
+    : stages(W.size())
+    , W(W)
+    , L(W)
+    , residuals(W.size())
   {
     // Crout's factorization, by column operations.
-    W = L = new_W;
     for (std::size_t k = 0; k < L.size(); ++k)
       for (std::size_t j = k + 1; j < L.size(); ++j)
         {
@@ -37,8 +35,6 @@ namespace tideline
           for (std::size_t i = k; i < L.size(); ++i)
             L[i][j] -= factor * L[i][k];
         }
-    stages.resize(W.size());
-    residuals.resize(W.size());
   }
 
   void ImplicitStages::solve(const Vector             &y,

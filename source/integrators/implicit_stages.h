@@ -32,8 +32,6 @@ namespace tideline
 
     explicit ImplicitStages(const Matrix &W);
 
-    void set_matrix(const Matrix &new_W);
-
     /**
      * The caller sets each stage's snapshot, and its `u` to a guess. Throws a StepFailure if the
      * iteration does not converge; with `may_give_up`, also if it converges slowly.
