@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.20)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug with deal.II's debug library" FORCE)
@@ -23,8 +23,21 @@ if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()
 
+file(STRINGS include/tideline/base/interface.h TIDELINE_INTERFACE_VERSION
+  REGEX "define TIDELINE_INTERFACE_VERSION")
+string(REGEX MATCH [0-9]+ TIDELINE_INTERFACE_VERSION ${TIDELINE_INTERFACE_VERSION})
+
+# deal.II's own rule for which of its two libraries a target gets.
+if(CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug")
+  set(TIDELINE_FLAVOUR DEBUG)
+else()
+  set(TIDELINE_FLAVOUR RELEASE)
+endif()
+
+include(GNUInstallDirs)
 include(cmake/tideline_target.cmake)
 add_subdirectory(source)
+include(cmake/install.cmake)
 
 if(TIDELINE_TESTS)
   enable_testing()

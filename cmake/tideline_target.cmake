@@ -2,7 +2,8 @@
 function(tideline_target target)
   deal_ii_setup_target(${target})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source)
-  target_compile_definitions(${target} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_compile_definitions(${target} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX
+    "DEAL_II_DEPRECATED_EARLY=[[deprecated]]")
   # Without -fno-trapping-math, GCC does not vectorize a loop that compares.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-braces
     $<$<CONFIG:Release>:-g0 -O3 -fno-unroll-all-loops -fno-math-errno -fno-trapping-math>

@@ -7,6 +7,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 program_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas0-pthread
   libboost-program-options-dev libeigen3-dev libfmt-dev libgmsh-dev libhwy-dev
   nlohmann-json3-dev)
+# shellcheck disable=SC2034  # the other scripts use it
+package_packages=(dpkg-dev file)
 
 # install_missing PACKAGE...
 install_missing() {

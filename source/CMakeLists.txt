@@ -12,7 +12,9 @@ file(GLOB program_sources CONFIGURE_DEPENDS app/*.cc)
 list(REMOVE_ITEM library_sources ${program_sources})
 
 add_library(libtideline SHARED ${library_sources})
-set_target_properties(libtideline PROPERTIES OUTPUT_NAME tideline)
+add_library(tideline::tideline ALIAS libtideline)
+set_target_properties(libtideline PROPERTIES
+  OUTPUT_NAME tideline SOVERSION ${TIDELINE_INTERFACE_VERSION})
 tideline_target(libtideline)
 tideline_compile_by_folder(libtideline)
 # Highway includes the first several times, the second has a grammar's short
@@ -24,10 +26,14 @@ set_source_files_properties(algebra/kernels.cc formula/syntax.cc
 set_source_files_properties(algebra/kernels.cc PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)
 target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy
-  nlohmann_json::nlohmann_json ${GMSH_LIBRARY})
+  nlohmann_json::nlohmann_json ${GMSH_LIBRARY} ${CMAKE_DL_LIBS})
 
 add_executable(tideline ${program_sources})
+add_executable(tideline::program ALIAS tideline)
 set_target_properties(tideline PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 tideline_target(tideline)
-target_compile_definitions(tideline PRIVATE TIDELINE_VERSION="${PROJECT_VERSION}")
+tideline_compile_by_folder(tideline)
+file(RELATIVE_PATH examples ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/tideline/prm)
+target_compile_definitions(tideline PRIVATE
+  TIDELINE_VERSION="${PROJECT_VERSION}" TIDELINE_EXAMPLES_FROM_LIBRARY="${examples}")
 target_link_libraries(tideline libtideline Boost::program_options)

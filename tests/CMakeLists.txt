@@ -38,5 +38,14 @@ foreach(script IN LISTS scripts)
   set_tests_properties(program/${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
     "TIDELINE=$<TARGET_FILE:tideline>;MPIEXEC=${DEAL_II_MPIEXEC};${mpi_environment}")
 endforeach()
+# Packing may call the build tool.
+set_tests_properties(program/test_package PROPERTIES RESOURCE_LOCK build_folder)
+
+# test_install builds these as users do. This target only tells the lint their flags.
+file(GLOB_RECURSE examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/doc/examples/*.cc)
+list(FILTER examples EXCLUDE REGEX /doc/examples/[^/]*/build/)
+add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples})
+tideline_target(examples)
+target_link_libraries(examples libtideline)
 
 add_subdirectory(regression)

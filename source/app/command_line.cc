@@ -20,6 +20,8 @@ namespace tideline
       options.add_options()
         ("set", po::value<std::vector<std::string>>()->value_name("\"Section/Key=value\""), "override the file; may be repeated")
         ("output", po::value<std::string>()->value_name("DIR"), "the folder for the results")
+        ("resume", "go on from the checkpoint in that folder")
+        ("overwrite", "start again, even if that discards an unfinished run")
         ("threads", po::value<int>()->value_name("N"), "the most threads a process may use")
         ("quiet", "print only warnings and errors")
         ("help,h", "show this text")
@@ -68,26 +70,32 @@ namespace tideline
         return;
       }
 
-    const std::map<std::string, Command> commands = {
-      {"check", Command::check}, {"list", Command::list}, {"parameters", Command::parameters}};
+    const std::map<std::string, Command> commands = {{"check", Command::check},
+                                                     {"list", Command::list},
+                                                     {"new", Command::new_example},
+                                                     {"parameters", Command::parameters}};
     if (!words.empty() && commands.count(words[0]) > 0)
       {
         command = commands.at(words[0]);
         words.erase(words.begin());
       }
-    if (words.size() > (command == Command::list ? 0 : 1))
-      throw bad_usage(quote(words[0]) + " is no command, and a run takes one parameter file");
-    if (!words.empty())
-      file = words[0];
-    if (file.empty() && (command == Command::run || command == Command::check))
+    if (words.size() > 1)
+      throw bad_usage(command == Command::run ?
+                        quote(words[0]) + " is no command, and a run takes one parameter file" :
+                        quote(words[1]) + " is one word too many");
+    if (!words.empty() && command == Command::new_example)
+      example = words[0];
+    else if (!words.empty())
+      options.file = words[0];
+    if (options.file.empty() && (command == Command::run || command == Command::check))
       throw bad_usage("name a parameter file");
 
     if (values.count("set") > 0)
-      for (const std::string &assignment : values["set"].as<std::vector<std::string>>())
-        overrides.push_back(read_override(assignment));
+      options.settings = values["set"].as<std::vector<std::string>>();
     if (values.count("output") > 0)
-      overrides.push_back(
-        {{"Output", "Directory"}, values["output"].as<std::string>(), {"--output", 0, ""}, {}});
+      options.directory = values["output"].as<std::string>();
+    options.resume    = values.count("resume") > 0;
+    options.overwrite = values.count("overwrite") > 0;
     if (values.count("threads") > 0)
       n_threads = values["threads"].as<int>();
     if (n_threads < 1)
@@ -104,8 +112,8 @@ namespace tideline
             "write nothing\n"
             "  tideline parameters [FILE.prm]    show every key, its value and "
             "its meaning\n"
-            "  tideline list                     show the meshes, motions and "
-            "integrators\n\n"
+            "  tideline list [FILE.prm]          show the meshes, motions and integrators\n"
+            "  tideline new [EXAMPLE]            copy an example here, or list them\n\n"
          << describe_options()
          << "\nExit status: 0 done, 1 the run failed or was interrupted, 2 bad "
             "usage or input.\n";

@@ -1,7 +1,7 @@
 #ifndef tideline_app_command_line_h
 #define tideline_app_command_line_h
 
-#include "parameters/parameter_file.h"
+#include <tideline/driver/simulation.h>
 
 namespace tideline
 {
@@ -13,6 +13,7 @@ namespace tideline
       check,
       list,
       parameters,
+      new_example,
       help,
       version
     };
@@ -22,11 +23,11 @@ namespace tideline
 
     static std::string usage();
 
-    Command               command = Command::run;
-    std::filesystem::path file;
-    std::vector<Setting>  overrides;
-    int                   n_threads = 1;
-    bool                  quiet     = false;
+    Command             command = Command::run;
+    Simulation::Options options;
+    std::string         example;
+    int                 n_threads = 1;
+    bool                quiet     = false;
   };
 } // namespace tideline
 

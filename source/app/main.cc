@@ -1,15 +1,14 @@
-#include <tideline/parameters/registry.h>
-
 #include "app/command_line.h"
+#include "app/examples.h"
+#include "app/signals.h"
+#include "base/collective.h"
 #include "base/process.h"
-#include "driver/simulation.h"
-#include "meshes/mesh.h"
+#include "driver/plugin_libraries.h"
 
 #include <deal.II/base/multithread_info.h>
 
 #include <fmt/format.h>
 
-#include <csignal>
 #include <iostream>
 
 namespace
@@ -17,24 +16,36 @@ namespace
   using namespace tideline;
   namespace MPI = dealii::Utilities::MPI;
 
-  volatile std::sig_atomic_t interrupted = 0;
-
-  /** The first signal ends the run after this step; a second one ends it now. */
-  void catch_interruptions()
+  void list_plugins(std::ostream &out)
   {
-    struct sigaction action = {};
-    action.sa_handler       = [](int /*signal*/) { interrupted = 1; };
-    action.sa_flags         = SA_RESETHAND | SA_RESTART;
-    for (const int signal : {SIGINT, SIGTERM})
-      sigaction(signal, &action, nullptr);
+    std::string family;
+    for (const PluginName &plugin : registered_plugins())
+      {
+        if (std::exchange(family, plugin.family) != plugin.family)
+          out << family << '\n';
+        out << fmt::format("  {:<18} {}\n", plugin.name, plugin.description);
+      }
   }
 
-  template <typename Family>
-  void list(std::ostream &out, const std::string &title)
+  void simulate(const CommandLine &line, std::ostream &out)
   {
-    out << title << '\n';
-    for (const auto &[name, entry] : Registry<Family>::entries())
-      out << fmt::format("  {:<16}{}\n", name, entry.description);
+    using Command = CommandLine::Command;
+
+    dealii::MultithreadInfo::set_thread_limit(line.n_threads);
+    Simulation::Options options = line.options;
+    options.log                 = line.quiet ? nullptr : &out;
+    options.warnings            = &std::cerr;
+    options.interrupted         = is_interrupted;
+    Simulation simulation(options);
+    if (line.command == Command::list)
+      return list_plugins(out);
+    if (line.command == Command::parameters)
+      return simulation.print_parameters(out);
+    if (line.command == Command::check)
+      return simulation.check();
+    catch_interruptions();
+    if (const Summary summary = simulation.run(); summary.status != "finished")
+      throw RunError(summary.message);
   }
 
   void execute(const CommandLine &line, std::ostream &out)
@@ -44,29 +55,14 @@ namespace
     if (line.command == Command::help)
       out << CommandLine::usage();
     else if (line.command == Command::version)
-      out << "tideline " TIDELINE_VERSION " (deal.II " DEAL_II_PACKAGE_VERSION ")\n";
-    else if (line.command == Command::list)
-      {
-        list<Mesh>(out, "Mesh/Type");
-        list<Motion>(out, "Motion/Type");
-        list<Discretization>(out, "Discretization/Type");
-        list<Integrator>(out, "Time/Integrator");
-      }
+      out << "tideline " TIDELINE_VERSION " (interface " TIDELINE_INTERFACE_VERSION
+             ", deal.II " DEAL_II_PACKAGE_VERSION ", " TIDELINE_FLAVOUR ")\n";
+    else if (line.command == Command::new_example && line.example.empty())
+      list_examples(out);
+    else if (line.command == Command::new_example)
+      on_first_process(MPI_COMM_WORLD, [&] { copy_example(line.example, out); });
     else
-      {
-        dealii::MultithreadInfo::set_thread_limit(line.n_threads);
-        Simulation simulation(
-          {line.file, line.overrides, MPI_COMM_WORLD, line.quiet ? nullptr : &out, &std::cerr, [] {
-             return interrupted != 0;
-           }});
-        if (line.command == Command::parameters)
-          return simulation.print_parameters(out);
-        if (line.command == Command::check)
-          return simulation.check();
-        catch_interruptions();
-        if (const Summary summary = simulation.run(); summary.status != "finished")
-          throw RunError(summary.message);
-      }
+      simulate(line, out);
   }
 } // namespace
 
@@ -98,9 +94,7 @@ int main(int argc, char **argv)
     }
   catch (const std::exception &error)
     {
-      const bool out_of_memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
-      std::cerr << (out_of_memory ? "out of memory; use a coarser mesh" : error.what())
-                << std::endl;
+      std::cerr << explain(error) << std::endl;
       if (MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
         MPI_Abort(MPI_COMM_WORLD, 1);
       return 1;

@@ -58,7 +58,7 @@ namespace tideline
         }
       catch (const std::exception &error)
         {
-          return {Failure::run, error.what()};
+          return {Failure::run, explain(error)};
         }
     }
   } // namespace
@@ -92,5 +92,36 @@ namespace tideline
       if (MPI::this_mpi_process(communicator) == 0)
         work();
     });
+  }
+
+  bool on_any_process(MPI_Comm communicator, const bool condition)
+  {
+    return MPI::max(condition ? 1 : 0, communicator) > 0;
+  }
+
+  std::vector<double> collect(const std::vector<std::size_t> &places,
+                              const double                   *values,
+                              const std::size_t               size,
+                              MPI_Comm                        communicator)
+  {
+    std::vector<double> whole(size, 0);
+    for (std::size_t i = 0; i < places.size(); ++i)
+      whole[places[i]] = values[i];
+    const bool is_first = MPI::this_mpi_process(communicator) == 0;
+    MPI_Reduce(is_first ? MPI_IN_PLACE : whole.data(),
+               whole.data(),
+               static_cast<int>(size),
+               MPI_DOUBLE,
+               MPI_SUM,
+               0,
+               communicator);
+    return is_first ? whole : std::vector<double>();
+  }
+
+  std::string explain(const std::exception &error)
+  {
+    return dynamic_cast<const std::bad_alloc *>(&error) != nullptr ?
+             "out of memory; use a coarser mesh" :
+             error.what();
   }
 } // namespace tideline

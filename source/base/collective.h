@@ -4,6 +4,8 @@
 #include <mpi.h>
 
 #include <functional>
+#include <string>
+#include <vector>
 
 namespace tideline
 {
@@ -16,6 +18,20 @@ namespace tideline
 
   /** As collectively(), for work that the first process does alone. */
   void on_first_process(MPI_Comm communicator, const std::function<void()> &work);
+
+  bool on_any_process(MPI_Comm communicator, bool condition);
+
+  /**
+   * On the first process: an array of `size` zeros, in which each process has put its values at its
+   * places. Empty on the others.
+   */
+  std::vector<double> collect(const std::vector<std::size_t> &places,
+                              const double                   *values,
+                              std::size_t                     size,
+                              MPI_Comm                        communicator);
+
+  /** The message of any exception, for users. */
+  std::string explain(const std::exception &error);
 } // namespace tideline
 
 #endif

@@ -11,20 +11,18 @@ namespace tideline
   /** All that a parameter file says about what to solve, and how. */
   struct Problem
   {
-    /** Reads the keys and makes the plugins, but no mesh yet. */
+    /** Loads the libraries, reads the keys and makes the plugins, but no mesh yet. */
     Problem(Parameters &parameters, MPI_Comm communicator);
 
     /** Builds the mesh. Throws an InputError if the parts do not fit together. */
     void set_up() const;
 
+    const Section                         root;
     const Model                           model;
     const TimeSettings                    time;
     const std::unique_ptr<Integrator>     integrator;
     const std::unique_ptr<Motion>         motion;
     const std::unique_ptr<Discretization> discretization;
-
-  private:
-    const Origin integrator_origin;
   };
 } // namespace tideline
 

@@ -1,17 +1,15 @@
-#include "driver/simulation.h"
-
+#include <tideline/driver/simulation.h>
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
+#include "base/stopwatch.h"
 #include "base/text.h"
-#include "driver/stepper.h"
-#include "output/files.h"
+#include "checkpoint/schedule.h"
+#include "driver/output_folder.h"
+#include "driver/run_state.h"
+#include "output/summary_formats.h"
 
 #include <fmt/format.h>
-
-#include <chrono>
-#include <fstream>
-#include <sstream>
 
 namespace tideline
 {
@@ -19,261 +17,351 @@ namespace tideline
 
   namespace
   {
-
-    const std::string parameters_header =
-      "# Written by tideline: every value in force. Running this file repeats "
-      "the run.";
-
-    /** Adds the seconds of its life to a sum. */
-    class Stopwatch
-    {
-    public:
-      explicit Stopwatch(double &seconds)
-        : seconds(seconds)
-      {}
-
-      ~Stopwatch()
-      {
-        seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-      }
-
-    private:
-      double                                     &seconds;
-      const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-    };
-
     std::vector<Setting> read_settings(const Simulation::Options &options)
     {
+      if (!MPI::job_supports_mpi())
+        throw RunError(
+          "a Simulation needs MPI; begin main() with a dealii::Utilities::MPI::MPI_InitFinalize");
       std::vector<Setting> settings;
       if (!options.file.empty())
         collectively(options.communicator, [&] { settings = read_parameter_file(options.file); });
-      settings.insert(settings.end(), options.overrides.begin(), options.overrides.end());
+      for (const Setting &setting : read_overrides(options.settings))
+        settings.push_back(setting);
+      if (!options.directory.empty())
+        settings.push_back({{"Output", "Directory"}, options.directory, {"--output", 0, ""}, {}});
       return settings;
     }
   } // namespace
 
-  Simulation::Simulation(const Options &new_options)
-    : options(new_options)
-    , parameters(read_settings(options), options.file)
-    , problem(parameters, options.communicator)
+  class Simulation::Implementation
   {
-    const Section output = parameters.root().subsection("Output");
-    directory            = unquote(output.text("Directory",
-                                    "",
-                                    "Relative to the working folder. Empty: results/, "
-                                               "then the parameter file's name."));
-    if (directory.empty() && !options.file.empty())
-      {
+  public:
+    explicit Implementation(const Options &new_options)
+      : options(new_options)
+      , parameters(read_settings(options), options.file)
+      , problem(parameters, options.communicator)
+    {
+      const Section output = parameters.root().subsection("Output");
+      directory            = unquote(output.text(
+        "Directory",
+        "",
+        "Relative to the working folder. Empty: results/, then the parameter file's name."));
+      if (directory.empty() && !options.file.empty())
         directory = "results" / options.file.stem();
-        parameters.rewrite({"Output", "Directory"}, directory);
-      }
-    observers = Registry<Observer>::create_all(output, {});
-    parameters.finish();
+      parameters.rewrite_path({"Output", "Directory"}, directory);
+      for (auto &[name, observer] : Registry<Observer>::create_all(output, {}))
+        observers.emplace(name, std::move(observer));
+      schedule.emplace(parameters.root().subsection("Checkpoint"));
+      parameters.finish();
 
-    if (MPI::this_mpi_process(options.communicator) > 0)
-      options.log = options.warnings = nullptr;
+      if (options.resume && options.overwrite)
+        throw InputError("--resume and --overwrite exclude each other; give one");
+      if (options.resume && directory.empty())
+        throw InputError(output.origin("Directory"), "is empty; name the folder to resume from");
+      if (MPI::this_mpi_process(options.communicator) > 0)
+        options.log = options.warnings = nullptr;
+    }
+
+    void check()
+    {
+      set_up();
+      try
+        {
+          initial_state();
+        }
+      catch (const InvalidTime &invalid)
+        {
+          throw InputError(invalid.what());
+        }
+      say(options.file.string() + " is ready to run.\n");
+    }
+
+    Summary run()
+    {
+      if (summary.status != "running")
+        throw RunError("this simulation has run; make another one");
+      set_up();
+      if (!directory.empty())
+        open_folder();
+
+      const Run run{*problem.discretization,
+                    problem.model.names,
+                    problem.time.start,
+                    problem.time.end,
+                    directory,
+                    options.communicator,
+                    options.log,
+                    [this](const std::string &text) { warn(text); }};
+      guarded([&] { integrate(run); });
+      if (stepper)
+        guarded([&] { conclude(run); });
+
+      if (summary.status == "running")
+        summary.status = "finished";
+      if (!problem.time.adaptive() && summary.n_rejected > 0 && summary.status == "finished")
+        warn(parameters.origin({"Time", "Step size"})
+               .annotate(fmt::format("{} steps could not be solved, and were cut into shorter ones",
+                                     summary.n_rejected)));
+      if (folder)
+        guarded([&] { folder->write_summary(summary); });
+      say(to_text(summary) + (folder ? "Results are in " + directory.string() + "\n" : ""));
+      folder.reset();
+      return summary;
+    }
+
+    Options                options;
+    Parameters             parameters;
+    const Problem          problem;
+    std::optional<Stepper> stepper;
+    Observers              observers;
+    bool                   is_set_up = false;
+
+  private:
+    void set_up()
+    {
+      if (is_set_up)
+        return;
+      const Stopwatch stopwatch(summary.setup_seconds);
+      for (const std::string &warning : parameters.warnings())
+        warn(warning);
+      problem.set_up();
+      is_set_up = true;
+
+      const Grid                  &grid   = problem.discretization->grid();
+      const Integrator::Properties method = problem.integrator->properties();
+      summary.time                        = problem.time.start;
+      summary.n_nodes                     = grid.n_nodes;
+      summary.integrator                  = method.name;
+      summary.species                     = problem.model.names;
+      say(fmt::format("Mesh: {} nodes, {} cells\nIntegrator: {}, {}; {}\n",
+                      grid.n_nodes,
+                      grid.n_cells,
+                      method.name,
+                      method.description,
+                      problem.time.adaptive() ?
+                        fmt::format("tolerance {:g}", problem.time.tolerance) :
+                        fmt::format("step size {:g}", problem.time.step_size)));
+    }
+
+    /** It also warns of what is wrong with that state. */
+    State initial_state()
+    {
+      State state = problem.discretization->initial_state(problem.time.start);
+      for (const std::string &warning : problem.discretization->new_warnings(state))
+        warn(warning);
+
+      const Statistics figures = problem.discretization->statistics(state);
+      for (std::size_t s = 0; s < figures.species.size() && problem.time.adaptive(); ++s)
+        if (const double size = std::max(figures.species[s].max, -figures.species[s].min);
+            size > 0 && size < 100 * problem.time.absolute_tolerance)
+          warn(parameters.origin({"Time", "Absolute tolerance"})
+                 .annotate(fmt::format("is not far below the initial values of {}, at most {:.3g}, "
+                                       "so their errors hardly count; lower it",
+                                       problem.model.names[s],
+                                       size)));
+      return state;
+    }
+
+    void open_folder()
+    {
+      using Purpose = OutputFolder::Purpose;
+      folder.emplace(directory,
+                     parameters.origin({"Output", "Directory"}),
+                     options.resume    ? Purpose::resume :
+                     options.overwrite ? Purpose::overwrite :
+                                         Purpose::start,
+                     options.communicator,
+                     [this](const std::string &text) { warn(text); });
+      if (std::optional<Record> record = options.resume ? folder->load_checkpoint() : std::nullopt)
+        {
+          for (const std::string &warning : run_state().load(*record))
+            warn(warning);
+          saved_step = stepper->n_steps;
+          note_progress();
+          say(fmt::format("Resuming at t = {:.6g} after step {}\n", summary.time, summary.n_steps));
+        }
+      folder->begin(parameters, summary);
+    }
+
+    void integrate(const Run &run)
+    {
+      const bool is_resumed = stepper.has_value();
+      if (!is_resumed)
+        {
+          const Stopwatch stopwatch(summary.time_loop_seconds);
+          stepper.emplace(
+            problem.discretization->system(), *problem.integrator, problem.time, initial_state());
+        }
+      notify(run, is_resumed ? &Observer::resume : &Observer::observe);
+
+      // The wall time limit allows one step, so that a chain of jobs always gets ahead.
+      for (bool is_out_of_time = false; !stepper->done();)
+        {
+          if (is_out_of_time || on_any_process(options.communicator, options.interrupted()))
+            return stop(is_out_of_time ? "stopped by Checkpoint/Wall time limit" : "interrupted");
+          {
+            const Stopwatch stopwatch(summary.time_loop_seconds);
+            stepper->advance();
+          }
+          for (const std::string &warning : problem.discretization->new_warnings(stepper->state()))
+            {
+              say("\n"); // ends the progress bar's line
+              warn(warning);
+            }
+          notify(run, &Observer::observe);
+          if (on_any_process(options.communicator, schedule->is_due(stepper->n_steps)))
+            save_checkpoint();
+          is_out_of_time = on_any_process(options.communicator, schedule->is_out_of_time());
+        }
+      save_checkpoint();
+    }
+
+    void notify(const Run &run, void (Observer::*hook)(const Run &, const Progress &))
+    {
+      // Interpolating for output is solving, so it counts as part of the time loop.
+      double     solving  = 0;
+      const auto state_at = [&](const double time) -> const State & {
+        const Stopwatch stopwatch(solving);
+        return stepper->state_at(time);
+      };
+      {
+        const Stopwatch  stopwatch(summary.output_seconds);
+        const Statistics statistics = run.evaluator.statistics(stepper->state());
+        for (const auto &[name, observer] : observers)
+          std::invoke(
+            hook,
+            *observer,
+            run,
+            Progress{
+              stepper->n_steps, stepper->last_step_size(), stepper->state(), statistics, state_at});
+      }
+      summary.time_loop_seconds += solving;
+      summary.output_seconds -= solving;
+    }
+
+    void stop(const std::string &cause)
+    {
+      save_checkpoint();
+      summary.status  = "interrupted";
+      summary.message = fmt::format("{} at t = {:.6g}{}",
+                                    cause,
+                                    stepper->state().time(),
+                                    folder ? "; go on with --resume" : "");
+    }
+
+    void save_checkpoint()
+    {
+      if (!folder || std::exchange(saved_step, stepper->n_steps) == stepper->n_steps)
+        return;
+      const Stopwatch stopwatch(summary.output_seconds);
+      folder->save_checkpoint(run_state().save());
+      schedule->note_saved();
+    }
+
+    RunState run_state()
+    {
+      return {parameters, problem, stepper, observers, summary, options.communicator};
+    }
+
+    void note_progress()
+    {
+      summary.time       = stepper->state().time();
+      summary.n_steps    = stepper->n_steps;
+      summary.n_rejected = stepper->n_rejected;
+    }
+
+    void conclude(const Run &run)
+    {
+      const Stopwatch stopwatch(summary.output_seconds);
+      note_progress();
+      summary.statistics = run.evaluator.statistics(stepper->state());
+      for (const auto &entry : observers)
+        guarded([&] { entry.second->finish(run, stepper->state()); });
+      summary.norms = run.evaluator.norms(stepper->state());
+    }
+
+    /** Runs one part of the run, and records its failure if it is the first. */
+    void guarded(const std::function<void()> &work)
+    {
+      try
+        {
+          work();
+        }
+      catch (const std::exception &error)
+        {
+          // Only our own errors are known to be thrown on all processes.
+          if (dynamic_cast<const RunError *>(&error) == nullptr &&
+              MPI::n_mpi_processes(options.communicator) > 1)
+            throw;
+          if (summary.message.empty())
+            {
+              summary.status  = "failed";
+              summary.message = explain(error);
+            }
+        }
+    }
+
+    void say(const std::string &text) const
+    {
+      if (options.log != nullptr)
+        *options.log << text << std::flush;
+    }
+
+    void warn(const std::string &text)
+    {
+      if (std::count(summary.warnings.begin(), summary.warnings.end(), text) > 0)
+        return;
+      summary.warnings.push_back(text);
+      if (options.warnings != nullptr)
+        *options.warnings << "Warning: " << text << std::endl;
+    }
+
+    std::filesystem::path       directory;
+    std::optional<OutputFolder> folder;
+    std::optional<Schedule>     schedule;
+    std::optional<unsigned int> saved_step;
+    Summary                     summary;
+  };
+
+  Simulation::Simulation(const Options &options)
+    : implementation(std::make_unique<Implementation>(options))
+  {}
+
+  Simulation::~Simulation() = default;
+
+  void Simulation::attach(const std::string &name, std::shared_ptr<Observer> observer)
+  {
+    if (implementation->observers.count(name) > 0)
+      throw InputError("two observers are named " + quote(name) + "; rename one");
+    implementation->observers.emplace(name, std::move(observer));
   }
 
   void Simulation::print_parameters(std::ostream &out) const
   {
-    parameters.print(out);
+    implementation->parameters.print(out);
   }
 
   void Simulation::check()
   {
-    set_up();
-    try
-      {
-        begin();
-      }
-    catch (const InvalidTime &invalid)
-      {
-        throw InputError(invalid.what());
-      }
-    say(options.file.string() + " is ready to run.\n");
+    implementation->check();
   }
 
   Summary Simulation::run()
   {
-    {
-      const Stopwatch stopwatch(summary.setup_seconds);
-      set_up();
-    }
-    open_folder();
-
-    const Run run{*problem.discretization,
-                  problem.model.names,
-                  problem.time.start,
-                  problem.time.end,
-                  directory,
-                  options.communicator,
-                  options.log};
-    guarded([&] {
-      std::optional<Stepper> stepper;
-      {
-        const Stopwatch stopwatch(summary.time_loop_seconds);
-        stepper.emplace(
-          problem.discretization->system(), *problem.integrator, problem.time, begin());
-      }
-      guarded([&] { integrate(run, *stepper); });
-      summary.n_steps    = stepper->n_steps;
-      summary.n_rejected = stepper->n_rejected;
-      conclude(run, stepper->state());
-    });
-
-    if (summary.status == "running")
-      summary.status = "finished";
-    if (!problem.time.adaptive() && summary.n_rejected > 0 && summary.status == "finished")
-      warn(parameters.origin({"Time", "Step size"})
-             .annotate(fmt::format("{} steps could not be solved, and were cut into shorter ones",
-                                   summary.n_rejected)));
-    guarded([&] {
-      on_first_process(options.communicator,
-                       [&] { write_file(directory / "summary.json", summary.to_json()); });
-    });
-    say(summary.to_text() + "Results are in " + directory.string() + "\n");
-    return summary;
+    return implementation->run();
   }
 
-  void Simulation::set_up()
+  const State &Simulation::state() const
   {
-    for (const std::string &warning : parameters.warnings())
-      warn(warning);
-    problem.set_up();
-
-    const Grid                  &grid   = problem.discretization->grid();
-    const Integrator::Properties method = problem.integrator->properties();
-    summary.time                        = problem.time.start;
-    summary.n_nodes                     = grid.n_nodes;
-    summary.integrator                  = method.name;
-    summary.species                     = problem.model.names;
-    say(fmt::format("Mesh: {} nodes, {} cells\nIntegrator: {}, {}; {}\n",
-                    grid.n_nodes,
-                    grid.n_cells,
-                    method.name,
-                    method.description,
-                    problem.time.adaptive() ?
-                      fmt::format("tolerance {:g}", problem.time.tolerance) :
-                      fmt::format("step size {:g}", problem.time.step_size)));
+    if (!implementation->stepper)
+      throw RunError("the simulation has no state; call run() first, and look at its status");
+    return implementation->stepper->state();
   }
 
-  State Simulation::begin()
+  const Evaluator &Simulation::evaluator() const
   {
-    State state = problem.discretization->initial_state(problem.time.start);
-    for (const std::string &warning : problem.discretization->new_warnings(state))
-      warn(warning);
-
-    const Statistics figures = problem.discretization->statistics(state);
-    for (std::size_t s = 0; s < figures.species.size() && problem.time.adaptive(); ++s)
-      if (const double size = std::max(figures.species[s].max, -figures.species[s].min);
-          size > 0 && size < 100 * problem.time.absolute_tolerance)
-        warn(parameters.origin({"Time", "Absolute tolerance"})
-               .annotate(fmt::format("is not far below the initial values of {}, at most {:.3g}, "
-                                     "so their errors hardly count; lower it",
-                                     problem.model.names[s],
-                                     size)));
-    return state;
-  }
-
-  void Simulation::open_folder() const
-  {
-    on_first_process(options.communicator, [&] {
-      const std::filesystem::path record = directory / "parameters.prm";
-      if (std::string first_line;
-          std::getline(std::ifstream(record), first_line) && first_line != parameters_header)
-        throw InputError(parameters.origin({"Output", "Directory"}),
-                         fmt::format("the run would overwrite '{}', which it "
-                                     "did not write; choose another folder",
-                                     record.string()));
-
-      std::ostringstream text;
-      parameters.print(text << parameters_header << '\n');
-      make_folder(directory);
-      write_file(record, text.str());
-      write_file(directory / "summary.json", summary.to_json());
-    });
-  }
-
-  void Simulation::integrate(const Run &run, Stepper &stepper)
-  {
-    // Interpolating for output is solving, so it counts as part of the time loop.
-    const auto state_at = [&](const double time) -> const State & {
-      double       seconds = 0;
-      const State *state   = nullptr;
-      {
-        const Stopwatch stopwatch(seconds);
-        state = &stepper.state_at(time);
-      }
-      summary.time_loop_seconds += seconds;
-      summary.output_seconds -= seconds;
-      return *state;
-    };
-
-    while (true)
-      {
-        {
-          const Stopwatch  stopwatch(summary.output_seconds);
-          const Statistics statistics = run.discretization.statistics(stepper.state());
-          if (stepper.n_steps > 0) // begin() has looked at the initial state
-            for (const std::string &warning : problem.discretization->new_warnings(stepper.state()))
-              {
-                say("\n"); // ends the progress bar's line
-                warn(warning);
-              }
-          for (const auto &observer : observers)
-            observer->observe(
-              run,
-              {stepper.n_steps, stepper.last_step_size(), stepper.state(), statistics, state_at});
-        }
-        if (stepper.done())
-          return;
-        if (MPI::max(options.interrupted() ? 1 : 0, options.communicator) > 0)
-          {
-            summary.status  = "interrupted";
-            summary.message = fmt::format("interrupted at t = {:.6g}", stepper.state().time());
-            return;
-          }
-        const Stopwatch stopwatch(summary.time_loop_seconds);
-        stepper.advance();
-      }
-  }
-
-  void Simulation::conclude(const Run &run, const State &state)
-  {
-    const Stopwatch stopwatch(summary.output_seconds);
-    summary.time       = state.time();
-    summary.statistics = run.discretization.statistics(state);
-    for (const auto &observer : observers)
-      guarded([&] { observer->finish(run, state); });
-    summary.norms = run.discretization.norms(state);
-  }
-
-  void Simulation::guarded(const std::function<void()> &work)
-  {
-    try
-      {
-        work();
-      }
-    catch (const RunError &error)
-      {
-        if (summary.message.empty())
-          {
-            summary.status  = "failed";
-            summary.message = error.what();
-          }
-      }
-  }
-
-  void Simulation::say(const std::string &text) const
-  {
-    if (options.log != nullptr)
-      *options.log << text << std::flush;
-  }
-
-  void Simulation::warn(const std::string &text)
-  {
-    summary.warnings.push_back(text);
-    if (options.warnings != nullptr)
-      *options.warnings << "Warning: " << text << std::endl;
+    if (!implementation->is_set_up)
+      throw RunError("the simulation has no mesh yet; call check() or run() first");
+    return *implementation->problem.discretization;
   }
 } // namespace tideline

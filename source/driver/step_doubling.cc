@@ -48,4 +48,10 @@ namespace tideline
   {
     method.attempt(time > middle.time() ? middle : from, time, accuracy, result, nullptr);
   }
+
+  void StepDoubling::accept(const State &from)
+  {
+    method.accept(from);
+    method.accept(middle);
+  }
 } // namespace tideline

@@ -6,7 +6,7 @@
 namespace tideline
 {
   /**
-   * Gives an error estimate to a one-step method that has none: two half steps are the result, and
+   * Gives an error estimate to a method that has none: two half steps are the result, and
    * one whole step shows their error.
    */
   class StepDoubling : public Integrator
@@ -28,6 +28,8 @@ namespace tideline
                      double          time,
                      const Accuracy &accuracy,
                      State          &result) override;
+
+    void accept(const State &from) override;
 
   private:
     Integrator &method;

@@ -17,6 +17,13 @@ namespace tideline
 
     constexpr unsigned int max_forced = 3;
 
+    double first_step_size(const TimeSettings &settings)
+    {
+      return !settings.adaptive()           ? settings.step_size :
+             settings.initial_step_size > 0 ? settings.initial_step_size :
+                                              1e-3 * settings.span();
+    }
+
     /** std::swap() would copy the vectors. */
     void exchange(State &a, State &b)
     {
@@ -38,9 +45,7 @@ namespace tideline
     , current(initial)
     , trial(initial)
     , error(initial.u)
-    , step_size(!settings.adaptive()           ? settings.step_size :
-                settings.initial_step_size > 0 ? settings.initial_step_size :
-                                                 1e-3 * settings.span())
+    , step_size(first_step_size(settings))
     , horizon(settings.end)
     , looked_until(settings.start)
   {
@@ -49,9 +54,7 @@ namespace tideline
 
   void Stepper::advance()
   {
-    if (n_steps > 0)
-      integrator.accept(previous);
-
+    commit();
     for (double growth = max_growth;; growth = 1)
       {
         if (current.time() >= horizon)
@@ -94,14 +97,50 @@ namespace tideline
     exchange(previous, current);
     exchange(current, trial);
     ++n_steps;
-    if (current.time() >= settings.start + (n_grid_steps + 1) * settings.step_size)
-      ++n_grid_steps;
+    last_tau     = current.time() - previous.time();
+    is_committed = false;
+  }
+
+  void Stepper::commit()
+  {
+    if (!std::exchange(is_committed, true))
+      integrator.accept(previous);
+  }
+
+  void Stepper::serialize(Archive &archive)
+  {
+    double fixed_step_size = settings.step_size;
+    double obstacle_time   = obstacle ? obstacle->time : std::numeric_limits<double>::infinity();
+    double old_horizon     = horizon;
+    archive("steps", n_steps);
+    archive("rejected steps", n_rejected);
+    archive("forced steps", n_forced);
+    archive("fixed step size", fixed_step_size);
+    archive("step size", step_size);
+    archive("solvable step size", solvable_step_size);
+    archive("last step size", last_tau);
+    archive("last error ratio", last_ratio);
+    archive("looked until", looked_until);
+    archive("obstacle", obstacle_time);
+    archive("horizon", old_horizon);
+    if (!archive.is_loading())
+      return;
+    if (!(step_size > 0) || (!settings.adaptive() && fixed_step_size != settings.step_size))
+      step_size = first_step_size(settings);
+    if (obstacle_time <= settings.end)
+      restore_obstacle(obstacle_time, old_horizon);
   }
 
   const State &Stepper::state_at(const double time)
   {
-    if (current.time() - time <= 1e-12 * last_step_size())
+    const double rounding = 1e-12 * last_step_size();
+    if (std::abs(current.time() - time) <= rounding)
       return current;
+    if (is_committed || !(time >= previous.time() - rounding && time < current.time()))
+      throw RunError(fmt::format(
+        "the solution at t = {} was asked for, which is not within the last step", time));
+    if (time <= previous.time() + rounding)
+      return previous;
     integrator.interpolate(previous, time, inner_accuracy(last_step_size()), trial);
     if (properties.conservative)
       trial.snapshot->restore_mass(trial.u, *previous.snapshot, previous.u);
@@ -113,8 +152,7 @@ namespace tideline
     const double now = current.time();
     if (!settings.adaptive())
       {
-        // Multiplying keeps rounding errors from adding up to a sliver of a step.
-        double target = settings.start + (n_grid_steps + 1) * settings.step_size;
+        double target = next_grid_time();
         if (target > horizon - 1e-6 * settings.step_size)
           target = horizon;
         return target - now < 1.01 * step_size ? target : now + step_size;
@@ -125,6 +163,16 @@ namespace tideline
     const double tau       = std::max(std::min(step_size, longest), min_step_size());
     const double remaining = horizon - now;
     return remaining <= 1.001 * tau ? horizon : now + std::min(tau, remaining / 2);
+  }
+
+  double Stepper::next_grid_time() const
+  {
+    // Multiplying keeps rounding errors from adding up to a sliver of a step.
+    const double n    = std::floor((current.time() - settings.start) / settings.step_size);
+    const double next = settings.start + (n + 1) * settings.step_size;
+    return next - current.time() > 1e-6 * settings.step_size ?
+             next :
+             settings.start + (n + 2) * settings.step_size;
   }
 
   double Stepper::step_factor(const double tau, const double ratio) const
@@ -232,6 +280,19 @@ namespace tideline
     horizon =
       settings.adaptive() ? invalid.time - 1e-3 * (invalid.time - settings.start) : current.time();
     obstacle = invalid;
+  }
+
+  void Stepper::restore_obstacle(const double time, const double old_horizon)
+  {
+    try
+      {
+        system.at(time);
+      }
+    catch (const InvalidTime &invalid)
+      {
+        obstacle = invalid;
+        horizon  = old_horizon;
+      }
   }
 
   double Stepper::min_step_size() const

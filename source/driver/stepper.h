@@ -31,13 +31,25 @@ namespace tideline
     /** The solution at a time within the last step. */
     const State &state_at(double time);
 
-    double last_step_size() const { return n_steps == 0 ? 0 : current.time() - previous.time(); }
+    double last_step_size() const { return last_tau; }
+
+    /**
+     * Tells the integrator that the last step stands, which ends the use of state_at(). It must
+     * come before the integrator is saved.
+     */
+    void commit();
+
+    /** All but state(), which the constructor takes, and the integrator's own history. */
+    void serialize(Archive &archive);
 
     unsigned int n_steps    = 0;
     unsigned int n_rejected = 0;
 
   private:
     double next_time() const;
+
+    /** With a fixed step: the next point of the time grid. */
+    double next_grid_time() const;
 
     /** By how much to change a step that had this error over the allowed one. */
     double step_factor(double tau, double ratio) const;
@@ -68,6 +80,9 @@ namespace tideline
     /** Finds when the problem first makes no sense, and stops short of it. */
     void stop_before(InvalidTime invalid);
 
+    /** Sets `obstacle` and `horizon` as they were, if the problem still makes no sense there. */
+    void restore_obstacle(double time, double old_horizon);
+
     double min_step_size() const;
 
     const System                &system;
@@ -82,14 +97,13 @@ namespace tideline
     Vector error;
 
     double       step_size;
-    double       last_ratio = 1;
-    unsigned int n_forced   = 0;
+    double       last_tau     = 0;
+    double       last_ratio   = 1;
+    bool         is_committed = true;
+    unsigned int n_forced     = 0;
 
     /** After a step that could not be solved, steps come back to its size only slowly. */
     double solvable_step_size = std::numeric_limits<double>::infinity();
-
-    /** With a fixed step: how many points of the time grid lie behind. */
-    unsigned int n_grid_steps = 0;
 
     /** The end time, or just before `obstacle`. */
     double                     horizon;

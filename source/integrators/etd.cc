@@ -240,6 +240,8 @@ namespace tideline
           }) = from;
       }
 
+      void serialize(Archive &archive) override { archive("history", history); }
+
     private:
       /** Adds N at a state to the values, and leaves its `w` and its slope `f`. */
       void sample(const State &state, const double start, Vector &w, Vector &f)

@@ -173,6 +173,12 @@ namespace tideline
       remember(*stage.snapshot, stage.u);
   }
 
+  void Radau::serialize(Archive &archive)
+  {
+    archive("past times", past_times);
+    archive("past values", past_values);
+  }
+
   void Radau::add_polynomial(Vector            &sum,
                              const double       factor,
                              const unsigned int k,

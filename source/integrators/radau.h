@@ -36,6 +36,8 @@ namespace tideline
 
     void accept(const State &from) override;
 
+    void serialize(Archive &archive) override;
+
   private:
     void predict(ImplicitStages::Stage &stage, const State &from) const;
 

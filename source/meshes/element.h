@@ -1,7 +1,7 @@
 #ifndef tideline_meshes_element_h
 #define tideline_meshes_element_h
 
-#include "meshes/mesh.h"
+#include <tideline/meshes/mesh.h>
 
 #include <functional>
 #include <vector>

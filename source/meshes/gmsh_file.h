@@ -1,7 +1,7 @@
 #ifndef tideline_meshes_gmsh_file_h
 #define tideline_meshes_gmsh_file_h
 
-#include "meshes/mesh.h"
+#include <tideline/meshes/mesh.h>
 
 #include <filesystem>
 

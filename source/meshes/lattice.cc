@@ -1,5 +1,7 @@
 #include "meshes/lattice.h"
 
+#include "base/memory.h"
+
 #include <algorithm>
 #include <cmath>
 

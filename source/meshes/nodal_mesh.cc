@@ -1,5 +1,6 @@
 #include "meshes/nodal_mesh.h"
 
+#include "base/scramble.h"
 #include "meshes/refinement.h"
 #include "meshes/validation.h"
 
@@ -30,30 +31,41 @@ namespace tideline
         points[axis][i] = place[axis];
     }
 
+    /** Takes a side out of the boundary, and returns its nodes in an order that its twin shares. */
+    std::vector<unsigned int> take_side(NodalMesh &mesh, const int id)
+    {
+      std::set<unsigned int> on_side;
+      for (Boundary &boundary : mesh.boundaries)
+        if (boundary.id == id)
+          for (const unsigned int patch : std::exchange(boundary.patches, {}))
+            for (const unsigned int node : std::exchange(mesh.patches[patch].nodes, {}))
+              on_side.insert(node);
+
+      Place rounding;
+      for (unsigned int d = 0; d < mesh.element.dimension; ++d)
+        {
+          const auto [low, high] =
+            std::minmax_element(mesh.nodes[d], mesh.nodes[d] + mesh.nodes.size());
+          rounding[d] = 1e-9 * (*high - *low);
+        }
+      std::vector<unsigned int> nodes(on_side.begin(), on_side.end());
+      std::sort(nodes.begin(), nodes.end(), [&](const unsigned int a, const unsigned int b) {
+        for (unsigned int d = 0; d < mesh.element.dimension; ++d)
+          if (std::abs(mesh.nodes[d][a] - mesh.nodes[d][b]) > rounding[d])
+            return mesh.nodes[d][a] < mesh.nodes[d][b];
+        return false;
+      });
+      return nodes;
+    }
+
     /** Gives each node on the upper side the master of its twin on the lower. */
     void join_sides(NodalMesh &mesh, const unsigned int axis)
     {
-      // Sorting both sides alike pairs them. Rounding must not change the order.
-      const auto side = [&](const int id) {
-        Boundary              &boundary = *std::find_if(mesh.boundaries.begin(),
-                                           mesh.boundaries.end(),
-                                           [&](const Boundary &b) { return b.id == id; });
-        std::set<unsigned int> on_side;
-        for (const unsigned int patch : std::exchange(boundary.patches, {}))
-          for (const unsigned int node : std::exchange(mesh.patches[patch].nodes, {}))
-            on_side.insert(node);
-        std::vector<unsigned int> nodes(on_side.begin(), on_side.end());
-        const Place diagonal = mesh.coarse.vertices.back() - mesh.coarse.vertices.front();
-        std::sort(nodes.begin(), nodes.end(), [&](const unsigned int a, const unsigned int b) {
-          for (unsigned int d = 0; d < mesh.element.dimension; ++d)
-            if (std::abs(mesh.nodes[d][a] - mesh.nodes[d][b]) > 1e-9 * diagonal[d])
-              return mesh.nodes[d][a] < mesh.nodes[d][b];
-          return false;
-        });
-        return nodes;
-      };
-      const std::vector<unsigned int> lower = side(2 * static_cast<int>(axis));
-      const std::vector<unsigned int> upper = side(2 * static_cast<int>(axis) + 1);
+      const std::vector<unsigned int> lower = take_side(mesh, 2 * static_cast<int>(axis));
+      const std::vector<unsigned int> upper = take_side(mesh, 2 * static_cast<int>(axis) + 1);
+      if (lower.size() != upper.size())
+        throw InputError(mesh.coarse.origin,
+                         "the two periodic sides have different numbers of nodes; mesh them alike");
       for (std::size_t i = 0; i < upper.size(); ++i)
         mesh.masters[upper[i]] = lower[i];
     }
@@ -102,6 +114,26 @@ namespace tideline
       while (master != mesh.masters[master])
         master = mesh.masters[master];
     return mesh;
+  }
+
+  std::uint64_t NodalMesh::connectivity_digest() const
+  {
+    // Sums, so that the order of cells and of their nodes does not count.
+    const auto digest = [](const Connectivity &elements) {
+      std::uint64_t all = 0;
+      for (std::size_t i = 0; i < elements.size(); ++i)
+        all += scramble(std::transform_reduce(elements[i],
+                                              elements[i] + elements.nodes_each,
+                                              std::uint64_t(0),
+                                              std::plus<>(),
+                                              scramble));
+      return all;
+    };
+    std::uint64_t all = digest(cells);
+    for (const Boundary &boundary : boundaries)
+      for (const unsigned int patch : boundary.patches)
+        all += digest(patches[patch]) * (scramble(boundary.id) | 1);
+    return all;
   }
 
   Points NodalMesh::displacements_to(const CoarseMesh &other) const

@@ -53,6 +53,10 @@ namespace tideline
     CoarseMesh                                  coarse  = {};
     std::vector<std::pair<unsigned int, Place>> origins = {};
 
+    /** Of which nodes form the cells and the boundaries. Checkpoints hold it, so it must not
+     * change. */
+    std::uint64_t connectivity_digest() const;
+
     /** How far the nodes move if the coarse mesh takes another shape. */
     Points displacements_to(const CoarseMesh &other) const;
   };

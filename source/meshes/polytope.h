@@ -1,7 +1,7 @@
 #ifndef tideline_meshes_polytope_h
 #define tideline_meshes_polytope_h
 
-#include "meshes/mesh.h"
+#include <tideline/meshes/mesh.h>
 
 namespace tideline
 {

@@ -47,6 +47,34 @@ namespace tideline
       return determinant(tangents);
     }
 
+    /** A mesh plugin may get anything wrong. */
+    void check_indices(const CoarseMesh &mesh, const Element &element)
+    {
+      const auto refuse = [&](const std::string &fault) {
+        throw InputError(mesh.origin, fault + "; correct the plugin that makes this mesh");
+      };
+      if (mesh.cells.empty())
+        refuse("there are no cells");
+      std::vector<bool> is_used(mesh.vertices.size(), false);
+      for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
+        {
+          if (mesh.cells[cell].size() != element.n_corners())
+            refuse(fmt::format("cell {} has {} corners, but its shape has {}",
+                               cell,
+                               mesh.cells[cell].size(),
+                               element.n_corners()));
+          for (const unsigned int vertex : mesh.cells[cell])
+            if (vertex < is_used.size())
+              is_used[vertex] = true;
+            else
+              refuse(fmt::format(
+                "cell {} names vertex {}, but there are only {}", cell, vertex, is_used.size()));
+        }
+      if (const auto unused = std::find(is_used.begin(), is_used.end(), false);
+          unused != is_used.end())
+        refuse(fmt::format("vertex {} is in no cell", unused - is_used.begin()));
+    }
+
     void check_faces(const CoarseMesh  &mesh,
                      const Element     &element,
                      const unsigned int space_dimension)
@@ -84,6 +112,7 @@ namespace tideline
       at_corners.push_back(element.shapes(element.unit_points[i]));
     const Shapes at_center = element.tabulate(1).shapes[0];
 
+    check_indices(mesh, element);
     for (Corners &cell : mesh.cells)
       {
         if (squareness(mesh, cell, at_center, dimension, is_flat) < 0)

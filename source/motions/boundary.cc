@@ -1,3 +1,4 @@
+#include <tideline/algebra/archive.h>
 #include <tideline/parameters/registry.h>
 
 #include "algebra/vector_operations.h"
@@ -55,12 +56,17 @@ namespace tideline
         const bool direct = whole.element.dimension < 3 && whole.nodes.size() < 200000;
         layout.emplace(BlockLayout{mesh->make_pattern(), hold_boundaries(), direct});
         zero = layout->make_vector();
-        path.emplace(
-          *mesh,
-          *layout,
-          [this](const double time, Vector &displacement) { displace_walls(displacement, time); },
-          context.start,
-          context.end);
+        plan();
+      }
+
+      /** The path depends on the time span, so a later end adds a leg to it. */
+      void serialize(Archive &archive) override
+      {
+        archive("ends", ends);
+        if (ends.back() < context.end)
+          ends.push_back(context.end);
+        if (archive.is_loading() && ends != std::vector{context.end})
+          plan();
       }
 
       void move(const double time, const Points &reference, Points &positions) const override
@@ -82,6 +88,16 @@ namespace tideline
         std::vector<unsigned int> unknowns;
         Points                    reference;
       };
+
+      void plan()
+      {
+        path.emplace(
+          *mesh,
+          *layout,
+          [this](const double time, Vector &displacement) { displace_walls(displacement, time); },
+          context.start,
+          ends);
+      }
 
       /** Finds the walls' nodes, and returns the nodes held on each axis. */
       std::vector<std::vector<unsigned int>> hold_boundaries()
@@ -148,6 +164,7 @@ namespace tideline
       const Origin              origin;
       std::vector<BoundaryList> lists;
       std::vector<Wall>         walls;
+      std::vector<double>       ends = {context.end};
 
       std::optional<LocalMesh>     mesh;
       std::optional<BlockLayout>   layout;

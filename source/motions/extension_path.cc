@@ -33,16 +33,16 @@ namespace tideline
     }
   } // namespace
 
-  ExtensionPath::ExtensionPath(const LocalMesh   &mesh,
-                               const BlockLayout &layout,
-                               BoundaryValues     boundary_values,
-                               const double       start,
-                               const double       end)
+  ExtensionPath::ExtensionPath(const LocalMesh           &mesh,
+                               const BlockLayout         &layout,
+                               BoundaryValues             boundary_values,
+                               const double               start,
+                               const std::vector<double> &ends)
     : mesh(mesh)
     , layout(layout)
     , boundary_values(std::move(boundary_values))
     , start(start)
-    , span(end > start ? end - start : 1)
+    , span(ends[0] > start ? ends[0] - start : 1)
     , assembler(mesh.element,
                 mesh.cells,
                 mesh.element.is_linear_simplex() ? 1 : mesh.element.degree + 1,
@@ -57,8 +57,9 @@ namespace tideline
     // A boundary that is already displaced at the start gets there in a made-up time before it.
     Vector at_start = given.displacement;
     this->boundary_values(start, at_start);
-    if (at_start.all_zero() || follow(start - span, start))
-      follow(start, end);
+    bool is_valid = at_start.all_zero() || follow(start - span, start);
+    for (std::size_t leg = 0; is_valid && leg < ends.size(); ++leg)
+      is_valid = follow(leg == 0 ? start : ends[leg - 1], ends[leg]);
   }
 
   void ExtensionPath::displace(Vector &displacement, const double time) const
@@ -75,12 +76,13 @@ namespace tideline
     };
 
     // Steps start short and are uneven, so that they cannot fall in with a period.
+    const double length  = until - time;
     Shape        last    = look_at(time);
-    double       step    = 1e-5 * span;
+    double       step    = 1e-5 * length;
     unsigned int n_looks = 0;
     while (time < until)
       {
-        if (step < 1e-9 * span)
+        if (step < 1e-9 * length)
           return false;
         const double next   = std::min(time + step * (0.8 + 0.2 * std::sin(++n_looks)), until);
         Shape        shape  = look_at(next);
@@ -91,7 +93,7 @@ namespace tideline
             continue;
           }
         review(next, step, shape);
-        step = std::min(step * (change < std::sqrt(max_change) ? 1.4 : 1), span / 100);
+        step = std::min(step * (change < std::sqrt(max_change) ? 1.4 : 1), length / 100);
         time = next;
         last = std::move(shape);
       }

@@ -23,11 +23,12 @@ namespace tideline
     /** Sets the fixed entries of a displacement for a time, and the others to zero. */
     using BoundaryValues = std::function<void(double, Vector &)>;
 
-    ExtensionPath(const LocalMesh   &mesh,
-                  const BlockLayout &layout,
-                  BoundaryValues     boundary_values,
-                  double             start,
-                  double             end);
+    /** It is planned from end to end, so one more end leaves the path before it as it was. */
+    ExtensionPath(const LocalMesh           &mesh,
+                  const BlockLayout         &layout,
+                  BoundaryValues             boundary_values,
+                  double                     start,
+                  const std::vector<double> &ends);
 
     void displace(Vector &displacement, double time) const;
 

@@ -1,8 +1,8 @@
 #include <tideline/parameters/registry.h>
 
 #include "formula/compose.h"
-#include "meshes/mesh.h"
 #include "motions/formula_motion.h"
+#include <tideline/meshes/mesh.h>
 
 namespace tideline
 {

@@ -1,11 +1,13 @@
+#include <tideline/output/observer.h>
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
-#include "output/files.h"
-#include "output/observer.h"
+#include "base/files.h"
 #include "output/vtu.h"
 
 #include <fmt/format.h>
+
+#include <regex>
 
 namespace tideline
 {
@@ -13,7 +15,6 @@ namespace tideline
 
   namespace
   {
-
     /** Frames are interpolated within the steps, so they do not change them. */
     class Animation : public Observer
     {
@@ -29,60 +30,99 @@ namespace tideline
 
       void observe(const Run &run, const Progress &progress) override
       {
-        if (n_intervals == 0)
+        if (n_intervals == 0 || run.directory.empty())
           return;
         if (progress.step == 0)
-          {
-            on_first_process(run.communicator, [&] { make_folder(run.directory / "solution"); });
-            format.emplace(run.discretization.grid(), run.species);
-            return write(run, progress.state);
-          }
-        while (frames.size() <= n_intervals && next_time(run) <= progress.state.time())
+          return write(run, progress.state);
+        for (; next <= n_intervals && next_time(run) <= progress.state.time(); ++next)
           write(run, progress.state_at(next_time(run)));
       }
 
       /** A run that stops early shows where it got to. */
       void finish(const Run &run, const State &state) override
       {
-        if (!frames.empty() && frames.back().first < state.time())
+        if (n_intervals > 0 && !times.empty() && times.back() < state.time())
           write(run, state);
+      }
+
+      void serialize(Archive &archive) override
+      {
+        archive("times", times);
+        archive("files", files);
+      }
+
+      void resume(const Run &run, const Progress &progress) override
+      {
+        on_first_process(run.communicator, [&] { drop_later_frames(run); });
+
+        // The end or the number of frames may have changed.
+        const double shown =
+          times.empty() ? run.start : times.back() + 1e-12 * (run.end - run.start);
+        while (next <= n_intervals && next_time(run) <= std::max(progress.state.time(), shown))
+          ++next;
+        if (n_intervals > 0 && times.empty())
+          write(run, progress.state);
       }
 
     private:
       double next_time(const Run &run) const
       {
-        return frames.size() == n_intervals ?
-                 run.end :
-                 run.start + (run.end - run.start) * double(frames.size()) / n_intervals;
+        return next == n_intervals ? run.end :
+                                     run.start + (run.end - run.start) * double(next) / n_intervals;
       }
 
       void write(const Run &run, const State &state)
       {
-        const std::string        name        = fmt::format("solution-{:05}", frames.size());
+        if (!format)
+          {
+            on_first_process(run.communicator, [&] { make_folder(run.directory / "solution"); });
+            format.emplace(run.evaluator.grid(), run.species);
+          }
+        const std::string        name        = fmt::format("solution-{:05}", times.size());
         const unsigned int       n_processes = MPI::n_mpi_processes(run.communicator);
         std::vector<std::string> pieces;
         for (unsigned int process = 0; process < n_processes; ++process)
           pieces.push_back(n_processes == 1 ? name + ".vtu" :
                                               fmt::format("{}.{:04}.vtu", name, process));
 
-        const NodalValues values = run.discretization.nodal_values(state);
+        const NodalValues values = run.evaluator.nodal_values(state);
         collectively(run.communicator, [&] {
           write_file(run.directory / "solution" / pieces[MPI::this_mpi_process(run.communicator)],
                      format->piece(values));
         });
+        if (n_processes > 1)
+          run.write_file("solution/" + name + ".pvtu", format->joined(pieces));
 
-        frames.emplace_back(state.time(),
-                            "solution/" + name + (n_processes == 1 ? ".vtu" : ".pvtu"));
-        on_first_process(run.communicator, [&] {
-          if (n_processes > 1)
-            write_file(run.directory / frames.back().second, format->joined(pieces));
-          write_file(run.directory / "solution.pvd", VtuFormat::collection(frames));
-        });
+        times.push_back(state.time());
+        files.push_back("solution/" + name + (n_processes == 1 ? ".vtu" : ".pvtu"));
+        run.write_file("solution.pvd", VtuFormat::collection(times, files));
       }
 
-      const unsigned int                          n_intervals;
-      std::optional<VtuFormat>                    format;
-      std::vector<std::pair<double, std::string>> frames;
+      /** Frames after the checkpoint come again, perhaps in other pieces. */
+      void drop_later_frames(const Run &run) const
+      {
+        if (times.empty())
+          return;
+        const std::size_t n_listed =
+          VtuFormat::n_frames(read_file(run.directory / "solution.pvd").value_or(""));
+        write_file(run.directory / "solution.pvd", VtuFormat::collection(times, files));
+
+        const std::regex frame(R"(solution-(\d{5,9})(\.\d+)?\.p?vtu)");
+        for (const std::string &name : list_folder(run.directory / "solution"))
+          if (std::smatch match; std::regex_match(name, match, frame) &&
+                                 std::stoul(match[1]) >= times.size() &&
+                                 std::stoul(match[1]) < n_listed)
+            remove_file(run.directory / "solution" / name);
+      }
+
+      const unsigned int       n_intervals;
+      std::optional<VtuFormat> format;
+
+      /** The number of the next of the evenly spaced times. */
+      unsigned int next = 1;
+
+      std::vector<double>      times;
+      std::vector<std::string> files;
     };
 
     const Registration<Observer, Animation> animation("animation",

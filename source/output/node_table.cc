@@ -1,8 +1,8 @@
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
-#include "output/files.h"
-#include "output/observer.h"
+#include "base/files.h"
+#include <tideline/output/observer.h>
 
 #include <fmt/format.h>
 
@@ -20,10 +20,10 @@ namespace tideline
 
       void finish(const Run &run, const State &state) override
       {
-        if (!wanted)
+        if (!wanted || run.directory.empty())
           return;
-        const Grid       &grid   = run.discretization.grid();
-        const NodalValues values = run.discretization.nodal_values(state);
+        const Grid       &grid   = run.evaluator.grid();
+        const NodalValues values = run.evaluator.nodal_values(state);
 
         std::vector<std::string>    names;
         std::vector<const double *> columns;

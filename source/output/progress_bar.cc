@@ -1,6 +1,6 @@
 #include <tideline/parameters/registry.h>
 
-#include "output/observer.h"
+#include <tideline/output/observer.h>
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -29,7 +29,7 @@ namespace tideline
         // Under mpiexec, standard output looks like a terminal even if it goes to a file.
         if (run.log != &std::cout || isatty(STDOUT_FILENO) == 0 ||
             dealii::Utilities::MPI::n_mpi_processes(run.communicator) > 1)
-          *run.log << (progress.step == 0 ? "[" : "")
+          *run.log << (std::exchange(has_begun, true) ? "" : "[")
                    << std::string(filled - std::exchange(n_shown, filled), '#')
                    << (share == 1 ? "]" : "") << std::flush;
         else if (const Clock::time_point now = Clock::now();
@@ -46,6 +46,8 @@ namespace tideline
           }
       }
 
+      void resume(const Run &run, const Progress &progress) override { observe(run, progress); }
+
       void finish(const Run &run, const State & /*state*/) override
       {
         if (run.log != nullptr)
@@ -57,7 +59,8 @@ namespace tideline
 
       static constexpr unsigned int width = 40;
 
-      unsigned int      n_shown = 0;
+      bool              has_begun = false;
+      unsigned int      n_shown   = 0;
       Clock::time_point last_drawn;
     };
 

@@ -1,10 +1,13 @@
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
-#include "output/files.h"
-#include "output/observer.h"
+#include "base/files.h"
+#include "base/text.h"
+#include <tideline/output/observer.h>
 
 #include <fmt/format.h>
+
+#include <fstream>
 
 namespace tideline
 {
@@ -17,14 +20,55 @@ namespace tideline
 
       void observe(const Run &run, const Progress &progress) override
       {
+        if (progress.step == 0)
+          run.write_file(file_name, header(run, progress.statistics) + row(progress));
+        else if (!run.directory.empty())
+          on_first_process(run.communicator,
+                           [&] { append_to_file(run.directory / file_name, row(progress)); });
+      }
+
+      void resume(const Run &run, const Progress &progress) override
+      {
         on_first_process(run.communicator, [&] {
-          if (progress.step == 0)
-            write_file(run.directory / "statistics.csv", header(run, progress.statistics));
-          append_to_file(run.directory / "statistics.csv", row(progress));
+          const std::filesystem::path path = run.directory / file_name;
+          if (read_file(path).value_or("").empty())
+            write_file(path, header(run, progress.statistics));
+          const unsigned long n_rows =
+            cut_before(progress.step, path, header(run, progress.statistics));
+          if (n_rows < progress.step)
+            run.warn(fmt::format("'{}' has lost {} of the rows before the checkpoint",
+                                 path.string(),
+                                 progress.step - n_rows));
+          append_to_file(path, row(progress));
         });
       }
 
     private:
+      static constexpr const char *file_name = "statistics.csv";
+
+      /** Keeps the whole rows before a step, and returns their number. */
+      static unsigned long cut_before(const unsigned int           step,
+                                      const std::filesystem::path &path,
+                                      const std::string           &header)
+      {
+        std::ifstream file(path, std::ios::binary);
+        std::string   line;
+        if (!std::getline(file, line) || trim(line) != trim(header))
+          throw RunError(
+            fmt::format("'{}' does not have this run's columns; move it away, and resume again",
+                        path.string()));
+
+        unsigned long  n_rows = 0;
+        std::uintmax_t size   = line.size() + 1;
+        for (; std::getline(file, line) && !file.eof() &&
+               std::isdigit(static_cast<unsigned char>(line[0])) != 0 &&
+               std::strtoul(line.c_str(), nullptr, 10) < step;
+             ++n_rows)
+          size += line.size() + 1;
+        truncate_file(path, size);
+        return n_rows;
+      }
+
       static std::string header(const Run &run, const Statistics &statistics)
       {
         std::string line = "step,time,step_size,measure";

@@ -94,12 +94,21 @@ namespace tideline
     return vtk_file("PUnstructuredGrid", " GhostLevel=\"0\"", content);
   }
 
-  std::string VtuFormat::collection(const std::vector<std::pair<double, std::string>> &frames)
+  std::string VtuFormat::collection(const std::vector<double>      &times,
+                                    const std::vector<std::string> &files)
   {
     std::string content;
-    for (const auto &[time, file] : frames)
-      content +=
-        fmt::format("<DataSet timestep=\"{}\" group=\"\" part=\"0\" file=\"{}\"/>\n", time, file);
+    for (std::size_t i = 0; i < times.size(); ++i)
+      content += fmt::format(
+        "<DataSet timestep=\"{}\" group=\"\" part=\"0\" file=\"{}\"/>\n", times[i], files[i]);
     return vtk_file("Collection", "", content);
+  }
+
+  std::size_t VtuFormat::n_frames(const std::string &collection)
+  {
+    std::size_t n = 0;
+    for (std::size_t at = 0; (at = collection.find("<DataSet ", at)) != std::string::npos; ++at)
+      ++n;
+    return n;
   }
 } // namespace tideline

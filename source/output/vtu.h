@@ -1,7 +1,7 @@
 #ifndef tideline_output_vtu_h
 #define tideline_output_vtu_h
 
-#include "discretizations/discretization.h"
+#include <tideline/discretizations/evaluator.h>
 
 namespace tideline
 {
@@ -21,7 +21,11 @@ namespace tideline
     std::string joined(const std::vector<std::string> &piece_files) const;
 
     /** A .pvd file that lists frames with their times. */
-    static std::string collection(const std::vector<std::pair<double, std::string>> &frames);
+    static std::string collection(const std::vector<double>      &times,
+                                  const std::vector<std::string> &files);
+
+    /** How many frames such a file lists. */
+    static std::size_t n_frames(const std::string &collection);
 
   private:
     const std::vector<std::string> species;

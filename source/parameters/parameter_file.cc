@@ -163,4 +163,11 @@ namespace tideline
                        "cannot read " + quote(text) + "; write \"Section/Key=value\" on one line");
     return {path, trim(text.substr(equals + 1)), {"--set", 0, join(path)}, {}};
   }
+
+  std::vector<Setting> read_overrides(const std::vector<std::string> &assignments)
+  {
+    std::vector<Setting> settings(assignments.size());
+    std::transform(assignments.begin(), assignments.end(), settings.begin(), read_override);
+    return settings;
+  }
 } // namespace tideline

@@ -40,6 +40,8 @@ namespace tideline
 
   /** Reads `Section/Key=value`, as given to `--set`. */
   Setting read_override(const std::string &assignment);
+
+  std::vector<Setting> read_overrides(const std::vector<std::string> &assignments);
 } // namespace tideline
 
 #endif

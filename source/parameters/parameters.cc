@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 namespace tideline
 {
@@ -42,9 +43,11 @@ namespace tideline
     return setting;
   }
 
-  void Parameters::rewrite(const KeyPath &path, const std::string &value)
+  void Parameters::rewrite_path(const KeyPath &path, const std::string &value)
   {
-    declarations[declared.at(canonical(path))].value = value;
+    Declaration &key = declarations[declared.at(canonical(path))];
+    key.value        = value;
+    key.is_path      = true;
   }
 
   Origin Parameters::origin(const KeyPath &path) const
@@ -62,9 +65,19 @@ namespace tideline
 
   void Parameters::mark_unused(const KeyPath &section, const std::string &reason)
   {
-    for (const Declaration &key : declarations)
-      if (boost::starts_with(key.path, section) && key.value != key.fallback)
+    for (Declaration &key : declarations)
+      if (boost::starts_with(key.path, section) && !std::exchange(key.is_unused, true) &&
+          key.value != key.fallback)
         unused.push_back(origin(key.path).annotate("has no effect, because " + reason));
+  }
+
+  std::map<std::string, std::string> Parameters::values_in_effect() const
+  {
+    std::map<std::string, std::string> values;
+    for (const Declaration &key : declarations)
+      if (!key.is_path && !key.is_unused)
+        values[fmt::format("{}", fmt::join(key.path, "/"))] = key.value;
+    return values;
   }
 
   void Parameters::throw_mistakes() const

@@ -30,8 +30,8 @@ namespace tideline
                     const std::string &fallback,
                     const std::string &description);
 
-    /** Changes how print() writes a value. */
-    void rewrite(const KeyPath &path, const std::string &value);
+    /** Marks a value as a path, and changes how print() writes it. */
+    void rewrite_path(const KeyPath &path, const std::string &value);
 
     Origin origin(const KeyPath &path) const;
 
@@ -48,6 +48,9 @@ namespace tideline
 
     const std::vector<std::string> &warnings() const { return unused; }
 
+    /** The values that have an effect, by their keys as users write them, and without paths. */
+    std::map<std::string, std::string> values_in_effect() const;
+
     /** Writes every key with its description and its value in force. */
     void print(std::ostream &out) const;
 
@@ -61,6 +64,8 @@ namespace tideline
       std::string fallback;
       std::string description;
       std::string value;
+      bool        is_path   = false;
+      bool        is_unused = false;
     };
 
     std::string explain_unknown(const KeyPath &path) const;

@@ -143,7 +143,7 @@ namespace tideline
     if (setting.value.empty())
       return {};
     std::filesystem::path file = setting.folder / unquote(setting.value);
-    parameters->rewrite(path_to(key), std::filesystem::absolute(file).string());
+    parameters->rewrite_path(path_to(key), std::filesystem::absolute(file).string());
     return file;
   }
 
@@ -153,12 +153,19 @@ namespace tideline
     const Setting                      setting = parameters->declare(path_to(key), "", description);
     std::vector<std::filesystem::path> files;
     std::vector<std::string>           absolute;
-    for (const std::string &name : split(setting.value, ';'))
+    // deal.II's users separate by commas, but a name may hold one too.
+    for (const std::string &part : split(setting.value, ';'))
       {
-        files.push_back(setting.folder / unquote(name));
-        absolute.push_back('"' + std::filesystem::absolute("." / files.back()).string() + '"');
+        std::error_code ignored;
+        for (const std::string &name : part.empty() || exists(setting.folder / part, ignored) ?
+                                         std::vector{part} :
+                                         split(part, ','))
+          {
+            files.push_back(setting.folder / unquote(name));
+            absolute.push_back('"' + std::filesystem::absolute("." / files.back()).string() + '"');
+          }
       }
-    parameters->rewrite(path_to(key), fmt::format("{}", fmt::join(absolute, "; ")));
+    parameters->rewrite_path(path_to(key), fmt::format("{}", fmt::join(absolute, "; ")));
     return files;
   }
 

@@ -10,9 +10,21 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("TIDELINE", str(ROOT / "build/tideline"))
 MPIEXEC = os.environ.get("MPIEXEC", "mpiexec")
+BUILD = Path(PROGRAM).parent
+
+
+def shell(*command, cwd=None):
+    """Returns what another program printed, or fails with it."""
+    result = subprocess.run(list(map(str, command)), cwd=cwd, stdout=subprocess.PIPE,
+                            stderr=subprocess.STDOUT, text=True)
+    if result.returncode != 0:
+        raise AssertionError(result.stdout)
+    return result.stdout
 
 
 class ProgramTest(unittest.TestCase):
+    program = PROGRAM
+
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
@@ -27,7 +39,7 @@ class ProgramTest(unittest.TestCase):
 
     def call(self, *arguments, status=0, processes=1):
         launcher = [MPIEXEC, "-n", str(processes)] if processes > 1 else []
-        result = subprocess.run([*launcher, PROGRAM, *map(str, arguments)], cwd=self.folder,
+        result = subprocess.run([*launcher, self.program, *map(str, arguments)], cwd=self.folder,
                                 capture_output=True, text=True, timeout=120)
         self.assertEqual(result.returncode, status, result.stderr)
         return result

@@ -1,13 +1,10 @@
-import signal
-import subprocess
-import time
 import unittest
 from xml.etree import ElementTree
 
 import meshio
 import numpy as np
 
-from harness import PROGRAM, ROOT, ProgramTest
+from harness import ROOT, ProgramTest
 
 GROWING = ["Mesh/box/Subdivisions=4", "Motion/Type=growth", "Species u/Initial value=1 + X",
            "Species u/Diffusion=0"]
@@ -101,16 +98,6 @@ class Output(ProgramTest):
     def test_an_unwritable_folder(self):
         self.assertIn("cannot write",
                       self.call("empty.prm", "--output", "empty.prm/out", status=1).stderr)
-
-    def test_an_interruption_ends_the_run_in_good_order(self):
-        with subprocess.Popen([PROGRAM, "empty.prm", "--output", "out", "--quiet",
-                               "--set", "Time/Step size=1e-8"], cwd=self.folder,
-                              stderr=subprocess.DEVNULL) as process:
-            while process.poll() is None and not (self.folder / "out/statistics.csv").exists():
-                time.sleep(0.05)
-            process.send_signal(signal.SIGTERM)
-        self.assertEqual((process.returncode, self.summary()["status"]), (1, "interrupted"))
-        self.assertEqual(self.table("statistics.csv")[-1]["time"], self.summary()["time"])
 
 
 if __name__ == "__main__":

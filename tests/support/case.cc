@@ -2,7 +2,9 @@
 
 #include <tideline/parameters/registry.h>
 
-#include "output/observer.h"
+#include <tideline/output/observer.h>
+
+#include "checkpoint/schedule.h"
 
 namespace tideline::test
 {
@@ -70,6 +72,7 @@ namespace tideline::test
     , problem(parameters, MPI_COMM_WORLD)
   {
     Registry<Observer>::create_all(parameters.root().subsection("Output"), {});
+    const Schedule only_declared(parameters.root().subsection("Checkpoint"));
     parameters.finish();
     problem.set_up();
     stepper.emplace(problem.discretization->system(),

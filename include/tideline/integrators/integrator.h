@@ -1,6 +1,7 @@
 #ifndef tideline_integrators_integrator_h
 #define tideline_integrators_integrator_h
 
+#include <tideline/algebra/archive.h>
 #include <tideline/algebra/system.h>
 
 #include <string>
@@ -74,8 +75,14 @@ namespace tideline
       attempt(from, time, accuracy, result, nullptr);
     }
 
-    /** The step that began at `from` stands, and the next one follows it. */
+    /**
+     * The step that began at `from` stands, and the next one follows it. Only this function may
+     * change what later steps depend on, because attempts are also rejected or made for output.
+     */
     virtual void accept(const State & /*from*/) {}
+
+    /** Saves or loads what accept() has kept. Loading follows initialize(). */
+    virtual void serialize(Archive & /*archive*/) {}
 
   protected:
     const System *system = nullptr;

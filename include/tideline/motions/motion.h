@@ -8,6 +8,8 @@
 
 namespace tideline
 {
+  class Archive;
+
   /**
    * Where the points of the given mesh are at each time. Integrators ask for times in any order, so
    * a motion is a function and keeps no state.
@@ -42,6 +44,12 @@ namespace tideline
 
     /** The positions as formulas of t, X, Y, Z, if there are such. */
     virtual std::vector<Formula> formulas() const { return {}; }
+
+    /**
+     * Saves or loads choices that the parameters do not fix, such as a random seed. A resumed run
+     * must move as the first one did, even if its end is later.
+     */
+    virtual void serialize(Archive & /*archive*/) {}
 
   protected:
     const Context context;

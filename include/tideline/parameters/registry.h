@@ -1,6 +1,7 @@
 #ifndef tideline_parameters_registry_h
 #define tideline_parameters_registry_h
 
+#include <tideline/base/interface.h>
 #include <tideline/parameters/section.h>
 
 #include <functional>
@@ -26,6 +27,8 @@ namespace tideline
     {
       std::string                                                              description;
       std::function<std::unique_ptr<Family>(const Section &, const Context &)> create;
+
+      const char *built_for;
     };
 
     static std::multimap<std::string, Entry> &entries()
@@ -59,12 +62,12 @@ namespace tideline
     }
 
     /** Makes every plugin, for families of which all act. They share `section`. */
-    static std::vector<std::unique_ptr<Family>> create_all(const Section &section,
-                                                           const Context &context)
+    static std::multimap<std::string, std::unique_ptr<Family>> create_all(const Section &section,
+                                                                          const Context &context)
     {
-      std::vector<std::unique_ptr<Family>> all;
-      for (const auto &entry : entries())
-        all.push_back(entry.second.create(section, context));
+      std::multimap<std::string, std::unique_ptr<Family>> all;
+      for (const auto &[name, entry] : entries())
+        all.emplace(name, entry.create(section, context));
       return all;
     }
   };
@@ -85,9 +88,12 @@ namespace tideline
     Registration(const std::string &name, const std::string &description, const Extra &...extra)
     {
       Registry<Family>::entries().insert(
-        {name, {description, [=](const Section &section, const typename Family::Context &context) {
-                  return std::make_unique<Plugin>(section, context, extra...);
-                }}});
+        {name,
+         {description,
+          [=](const Section &section, const typename Family::Context &context) {
+            return std::make_unique<Plugin>(section, context, extra...);
+          },
+          TIDELINE_BUILT_FOR}});
     }
   };
 } // namespace tideline

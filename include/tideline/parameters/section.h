@@ -94,7 +94,7 @@ namespace tideline
     /** An input file, found relative to the file that names it. */
     std::filesystem::path path(const std::string &key, const std::string &description) const;
 
-    /** Input files, separated by `;`. */
+    /** Input files, separated by `;` or `,`. */
     std::vector<std::filesystem::path> paths(const std::string &key,
                                              const std::string &description) const;
 

@@ -1,6 +1,7 @@
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
+#include "base/memory.h"
 #include "discretizations/finite_element/diagnostics.h"
 #include "discretizations/finite_element/grid.h"
 #include "discretizations/finite_element/probes.h"
@@ -59,6 +60,7 @@ namespace tideline::finite_element
           collectively(context.communicator,
                        [&] { motion->attach(*whole, space->mesh.whole_numbers); });
         output_grid = make_grid(space->mesh, *whole);
+        digest      = whole->connectivity_digest();
         probes.attach(*space);
         semi_discrete.emplace(*space);
         watchdog.emplace(*semi_discrete);
@@ -98,6 +100,18 @@ namespace tideline::finite_element
       {
         return watchdog->new_warnings(state);
       }
+
+      const Vector &layout() const override { return space->zero; }
+
+      std::vector<unsigned int> entry_numbers() const override
+      {
+        const std::vector<unsigned int> &numbers = space->mesh.whole_numbers;
+        return {numbers.begin(), numbers.begin() + space->mesh.n_owned()};
+      }
+
+      std::uint64_t connectivity_digest() const override { return digest; }
+
+      void serialize(Archive &archive) override { watchdog->serialize(archive); }
 
     private:
       NodalMesh build_mesh() const
@@ -139,6 +153,7 @@ namespace tideline::finite_element
       std::optional<SemiDiscrete> semi_discrete;
       Probes                      probes;
       Grid                        output_grid;
+      std::uint64_t               digest = 0;
       std::optional<Watchdog>     watchdog;
     };
 

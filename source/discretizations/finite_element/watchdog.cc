@@ -71,6 +71,13 @@ namespace tideline::finite_element
     return warnings;
   }
 
+  void Watchdog::serialize(Archive &archive)
+  {
+    archive("largest so far", largest_so_far);
+    archive("warned of Peclet", warned_of_peclet);
+    archive("warned of roots", warned_of_roots);
+  }
+
   std::optional<std::string> Watchdog::check_peclet_number(const State &state) const
   {
     const Operators &operators = SemiDiscrete::operators(*state.snapshot);

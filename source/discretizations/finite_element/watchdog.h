@@ -1,6 +1,8 @@
 #ifndef tideline_discretizations_finite_element_watchdog_h
 #define tideline_discretizations_finite_element_watchdog_h
 
+#include <tideline/algebra/archive.h>
+
 #include "discretizations/finite_element/semi_discrete.h"
 
 namespace tideline::finite_element
@@ -16,6 +18,8 @@ namespace tideline::finite_element
 
     /** Each kind of warning is given once. */
     std::vector<std::string> new_warnings(const State &state);
+
+    void serialize(Archive &archive);
 
   private:
     /** Where advection outweighs diffusion in a cell, Galerkin solutions oscillate. */

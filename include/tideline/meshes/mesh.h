@@ -23,7 +23,7 @@ namespace tideline
     hypercube
   };
 
-  /** Indices of vertices. In a cell they are in deal.II's order. */
+  /** Indices of vertices. A hypercube lists them as deal.II does: x runs fastest, then y. */
   using Corners = std::vector<unsigned int>;
 
   /** A mesh before refinement. Its cells may have either orientation. */
@@ -33,12 +33,15 @@ namespace tideline
     std::vector<Place>   vertices;
     std::vector<Corners> cells;
 
-    /** The ids of the boundaries that hold a face, given its sorted corners. */
+    /**
+     * The ids of the boundaries that hold an outer face, given its sorted corners. Without this,
+     * all have the id 0.
+     */
     std::function<std::vector<int>(const Corners &)> boundary_ids;
 
     std::map<int, std::string> boundary_names;
 
-    /** Axes along which the two ends of the mesh are one. */
+    /** Axes along which the two ends of the mesh are one. Axis a ends at the ids 2a and 2a + 1. */
     std::vector<unsigned int> periodic_axes;
 
     /**
@@ -78,8 +81,6 @@ namespace tideline
     virtual CoarseMesh create() const = 0;
   };
 
-  /** Refuses a mesh before it is built, if it would not fit into memory. */
-  void check_memory(double n_cells, double bytes_per_cell, const Origin &origin);
 } // namespace tideline
 
 #endif

@@ -1,25 +1,38 @@
 #ifndef tideline_output_observer_h
 #define tideline_output_observer_h
 
-#include "discretizations/discretization.h"
+#include <tideline/algebra/archive.h>
+#include <tideline/discretizations/evaluator.h>
 
 #include <filesystem>
 #include <functional>
+#include <ostream>
 
 namespace tideline
 {
   /** What stays the same throughout a run. */
   struct Run
   {
-    const Discretization           &discretization;
+    /**
+     * Puts a file into the output folder, whole or not at all. All processes call this, and the
+     * first one's content is written. Without a folder it does nothing.
+     */
+    void write_file(const std::string &name, const std::string &content) const;
+
+    const Evaluator                &evaluator;
     const std::vector<std::string> &species;
     double                          start;
     double                          end;
-    std::filesystem::path           directory;
-    MPI_Comm                        communicator;
+
+    /** Empty if the run writes no files. */
+    std::filesystem::path directory;
+    MPI_Comm              communicator;
 
     /** Where to speak to the user: null if quiet, and on all processes but one. */
     std::ostream *log;
+
+    /** Shows a warning, and keeps it for the summary. The first process's calls count. */
+    std::function<void(const std::string &)> warn;
   };
 
   /** The run after a step, or at its start. */
@@ -36,7 +49,7 @@ namespace tideline
 
   /**
    * The family of plugins that watch a run. All of them act, on all processes, and read their keys
-   * from the section Output.
+   * from the section Output. A RunError ends the run, and must be thrown on all processes.
    */
   class Observer
   {
@@ -51,6 +64,15 @@ namespace tideline
 
     /** Called with the last good state, whether or not the run got to its end. */
     virtual void finish(const Run & /*run*/, const State & /*state*/) {}
+
+    /** Saves or loads what observe() has gathered. */
+    virtual void serialize(Archive & /*archive*/) {}
+
+    /**
+     * Called after loading, for the checkpoint's step, which observe() has already seen. Files that
+     * grow may hold later steps, which will come again.
+     */
+    virtual void resume(const Run & /*run*/, const Progress & /*progress*/) {}
   };
 } // namespace tideline
 

@@ -1,19 +1,13 @@
 #ifndef tideline_output_summary_h
 #define tideline_output_summary_h
 
-#include "discretizations/discretization.h"
+#include <tideline/discretizations/evaluator.h>
 
 namespace tideline
 {
-  /** How a run went. */
+  /** How a run went. Steps, seconds and warnings include those before it was resumed. */
   struct Summary
   {
-    /** The content of summary.json. */
-    std::string to_json() const;
-
-    /** A few lines for the terminal, the same in every run of one input. */
-    std::string to_text() const;
-
     /** running, finished, failed or interrupted. */
     std::string status = "running";
 

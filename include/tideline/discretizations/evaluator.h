@@ -1,0 +1,81 @@
+#ifndef tideline_discretizations_evaluator_h
+#define tideline_discretizations_evaluator_h
+
+#include <tideline/algebra/system.h>
+#include <tideline/base/points.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tideline
+{
+  /** Figures of a solution. All processes hold the same. */
+  struct Statistics
+  {
+    struct OfSpecies
+    {
+      double mass = 0;
+      double min  = 0;
+      double max  = 0;
+    };
+
+    double                 measure = 0;
+    std::vector<OfSpecies> species;
+
+    /** By column name. A fixed probe has no value while it is outside. */
+    std::vector<std::pair<std::string, std::optional<double>>> probes;
+  };
+
+  /** Figures of one species that cost too much to compute in every step. */
+  struct Norms
+  {
+    double                l2_norm = 0;
+    std::optional<double> l2_error;
+    std::optional<double> max_error;
+  };
+
+  /** What output needs of this process's part of the mesh. */
+  struct Grid
+  {
+    Points reference;
+
+    /** For each node its number in the whole mesh, if this process owns it. */
+    std::vector<std::optional<unsigned int>> numbers;
+
+    /** This process's own cells, as VTK has them. */
+    std::uint8_t              cell_type      = 0;
+    unsigned int              nodes_per_cell = 0;
+    std::vector<std::int32_t> cell_nodes;
+
+    /** In the whole mesh. */
+    std::size_t n_nodes = 0;
+    std::size_t n_cells = 0;
+  };
+
+  /** A solution on the nodes of a Grid. */
+  struct NodalValues
+  {
+    Points                           positions;
+    std::vector<std::vector<double>> species;
+  };
+
+  /** Turns states into figures and fields. All processes must call each function together. */
+  class Evaluator
+  {
+  public:
+    virtual ~Evaluator() = default;
+
+    virtual Statistics statistics(const State &state) const = 0;
+
+    /** For each species. */
+    virtual std::vector<Norms> norms(const State &state) const = 0;
+
+    virtual const Grid &grid() const = 0;
+
+    virtual NodalValues nodal_values(const State &state) const = 0;
+  };
+} // namespace tideline
+
+#endif

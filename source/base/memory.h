@@ -1,0 +1,12 @@
+#ifndef tideline_base_memory_h
+#define tideline_base_memory_h
+
+#include <tideline/base/errors.h>
+
+namespace tideline
+{
+  /** Refuses a mesh before it is built, if it would not fit into memory. */
+  void check_memory(double n_cells, double bytes_per_cell, const Origin &origin);
+} // namespace tideline
+
+#endif

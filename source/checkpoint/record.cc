@@ -1,0 +1,64 @@
+#include "checkpoint/record.h"
+
+#include <tideline/base/errors.h>
+
+#include <boost/crc.hpp>
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace tideline
+{
+  namespace
+  {
+    constexpr unsigned int     format_version = 1;
+    constexpr std::string_view signature      = "tideline checkpoint, format ";
+    constexpr std::size_t      checksum_size  = 8;
+
+    std::string checksum(const std::string_view bytes)
+    {
+      boost::crc_32_type crc;
+      crc.process_bytes(bytes.data(), bytes.size());
+      return fmt::format("{:08x}", crc.checksum());
+    }
+  } // namespace
+
+  std::string Record::encode() const
+  {
+    nlohmann::json content;
+    content["numbers"] = numbers;
+    content["texts"]   = texts;
+    std::string bytes  = fmt::format("{}{}\n", signature, format_version);
+    nlohmann::json::to_cbor(content, bytes);
+    return bytes += checksum(bytes);
+  }
+
+  std::optional<Record> Record::decode(const std::string &bytes, const std::filesystem::path &file)
+  {
+    if (bytes.size() < signature.size() + checksum_size || bytes.rfind(signature, 0) != 0)
+      return std::nullopt;
+    const std::string_view body(bytes.data(), bytes.size() - checksum_size);
+    const std::size_t      line_end = body.find('\n');
+    if (checksum(body) != bytes.substr(body.size()) || line_end == std::string_view::npos)
+      return std::nullopt;
+
+    if (const unsigned long version = std::strtoul(body.data() + signature.size(), nullptr, 10);
+        version != format_version)
+      throw InputError({file.string(), 0, ""},
+                       fmt::format("this checkpoint has format {}, and this tideline reads format "
+                                   "{}; resume with the version that wrote it, or a later one",
+                                   version,
+                                   format_version));
+    try
+      {
+        const auto content = nlohmann::json::from_cbor(body.substr(line_end + 1));
+        Record     record;
+        content.at("numbers").get_to(record.numbers);
+        content.at("texts").get_to(record.texts);
+        return record;
+      }
+    catch (const nlohmann::json::exception &)
+      {
+        return std::nullopt;
+      }
+  }
+} // namespace tideline

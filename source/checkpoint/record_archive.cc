@@ -1,0 +1,104 @@
+#include "checkpoint/record_archive.h"
+
+#include "base/collective.h"
+
+#include <fmt/format.h>
+
+namespace tideline
+{
+  RecordArchive::RecordArchive(Record &record, const Discretization &discretization, State state)
+    : record(record)
+    , discretization(discretization)
+    , loading(false)
+  {
+    RecordArchive::state("state", state);
+  }
+
+  RecordArchive::RecordArchive(Record &record, const Discretization &discretization)
+    : record(record)
+    , discretization(discretization)
+    , loading(true)
+  {}
+
+  State RecordArchive::saved_state() const
+  {
+    State result;
+    RecordArchive(record, discretization)("state", result);
+    return result;
+  }
+
+  RecordArchive RecordArchive::part(const std::string &name) const
+  {
+    RecordArchive result = *this;
+    result.prefix += name + "/";
+    return result;
+  }
+
+  template <typename Value>
+  void RecordArchive::exchange(std::map<std::string, Value> &entries,
+                               const std::string            &name,
+                               Value                        &value)
+  {
+    if (!loading && !entries.emplace(prefix + name, value).second)
+      throw RunError(fmt::format("'{}{}' is saved twice in the checkpoint; give the plugin's "
+                                 "values different names",
+                                 prefix,
+                                 name));
+    if (const auto entry = entries.find(prefix + name); loading && entry != entries.end())
+      value = entry->second;
+  }
+
+  void RecordArchive::numbers(const std::string &name, std::vector<double> &values)
+  {
+    exchange(record.numbers, name, values);
+  }
+
+  void RecordArchive::text(const std::string &name, std::string &value)
+  {
+    exchange(record.texts, name, value);
+  }
+
+  void RecordArchive::vector(const std::string &name, Vector &value)
+  {
+    const Vector            &like      = discretization.layout();
+    const std::size_t        n_nodes   = discretization.grid().n_nodes;
+    const std::size_t        n_species = discretization.system().properties().n_species;
+    std::vector<std::size_t> places;
+    for (std::size_t s = 0; s < n_species; ++s)
+      for (const unsigned int number : discretization.entry_numbers())
+        places.push_back(s * n_nodes + number);
+
+    std::vector<double> whole;
+    if (!loading && value.size() > 0)
+      {
+        if (value.size() != like.size())
+          throw RunError(fmt::format("'{}{}' does not have the layout of the solution; save it as "
+                                     "a std::vector",
+                                     prefix,
+                                     name));
+        whole = collect(places, value.begin(), n_species * n_nodes, like.get_mpi_communicator());
+      }
+    numbers(name, whole);
+    if (!loading || whole.empty())
+      return;
+    if (whole.size() != n_species * n_nodes)
+      throw InputError(fmt::format("the checkpoint's '{}{}' is no vector of this problem; resume "
+                                   "with the plugin that wrote it",
+                                   prefix,
+                                   name));
+    value.reinit(like);
+    for (std::size_t i = 0; i < places.size(); ++i)
+      value.local_element(i) = whole[places[i]];
+  }
+
+  void RecordArchive::state(const std::string &name, State &value)
+  {
+    std::vector<double> time;
+    if (!loading && value.snapshot)
+      time = {value.time()};
+    numbers(name + "/time", time);
+    if (loading && !time.empty())
+      value.snapshot = discretization.system().at(time[0]);
+    vector(name + "/values", value.u);
+  }
+} // namespace tideline

@@ -1,0 +1,34 @@
+#include "checkpoint/schedule.h"
+
+namespace tideline
+{
+  Schedule::Schedule(const Section &section)
+    : every_steps(
+        section.integer("Every steps", 0, "The steps between checkpoints. 0: go by Every seconds."))
+    , every_seconds(section.real("Every seconds",
+                                 "300",
+                                 "The wall time between checkpoints.",
+                                 Section::positive))
+    , wall_time_limit(
+        section.real("Wall time limit",
+                     "0",
+                     "In seconds, such as 23.5*3600. The run then ends its step, writes "
+                     "a checkpoint and exits. 0: none.",
+                     Section::not_negative))
+  {}
+
+  bool Schedule::is_due(const unsigned int step) const
+  {
+    return every_steps > 0 ? step % every_steps == 0 : seconds_since(last_saved) >= every_seconds;
+  }
+
+  bool Schedule::is_out_of_time() const
+  {
+    return wall_time_limit > 0 && seconds_since(started) >= wall_time_limit;
+  }
+
+  double Schedule::seconds_since(const Clock::time_point then)
+  {
+    return std::chrono::duration<double>(Clock::now() - then).count();
+  }
+} // namespace tideline

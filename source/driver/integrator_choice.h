@@ -1,0 +1,23 @@
+#ifndef tideline_driver_integrator_choice_h
+#define tideline_driver_integrator_choice_h
+
+#include <tideline/integrators/integrator.h>
+
+#include "driver/time_settings.h"
+
+namespace tideline
+{
+  /** Makes the plugin that Time/Integrator names. */
+  std::unique_ptr<Integrator> choose_integrator(const Section &root, const TimeSettings &time);
+
+  /**
+   * Throws an InputError that names the methods that would do, unless this one does. `cause` is
+   * what makes the forcing as hard as it is.
+   */
+  void check_integrator(const Integrator  &integrator,
+                        const Section     &root,
+                        System::Forcing    forcing,
+                        const std::string &cause);
+} // namespace tideline
+
+#endif

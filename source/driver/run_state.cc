@@ -1,0 +1,88 @@
+#include "driver/run_state.h"
+
+#include "checkpoint/fingerprint.h"
+
+#include <fmt/format.h>
+
+namespace tideline
+{
+  namespace
+  {
+    template <typename Part>
+    void serialize_part(Part &part, const RecordArchive &archive, const std::string &name)
+    {
+      RecordArchive own = archive.part(name);
+      part.serialize(own);
+    }
+
+    Fingerprint fingerprint_of(const RunState &run)
+    {
+      return {run.parameters,
+              *run.problem.discretization,
+              *run.problem.motion,
+              run.problem.time.start,
+              run.communicator};
+    }
+  } // namespace
+
+  Record RunState::save()
+  {
+    stepper->commit();
+    Record record;
+    fingerprint_of(*this).save(record, stepper->state().time());
+    const RecordArchive archive(record, *problem.discretization, stepper->state());
+    serialize_part(*problem.motion, archive, "motion");
+    serialize(archive);
+    return record;
+  }
+
+  std::vector<std::string> RunState::load(Record &record)
+  {
+    const Fingerprint        fingerprint = fingerprint_of(*this);
+    std::vector<std::string> warnings    = fingerprint.check_keys(record);
+    fingerprint.check_mesh(record);
+    if (const double time = RecordArchive::time_of(record); time > problem.time.end)
+      throw InputError(parameters.origin({"Time", "End"}),
+                       fmt::format("{} lies before the checkpoint at t = {}; give a later time",
+                                   problem.time.end,
+                                   time));
+
+    // The motion comes first, because states are rebuilt with it.
+    const RecordArchive archive(record, *problem.discretization);
+    serialize_part(*problem.motion, archive, "motion");
+    fingerprint.check_motion(record);
+
+    stepper.emplace(
+      problem.discretization->system(), *problem.integrator, problem.time, archive.saved_state());
+    serialize(archive);
+    return warnings;
+  }
+
+  void RunState::serialize(const RecordArchive &archive)
+  {
+    // Another method finds nothing under its own name, and starts without a history.
+    const Integrator::Properties method = problem.integrator->properties();
+    serialize_part(
+      *problem.integrator, archive, fmt::format("integrator/{}/{}", method.name, method.order));
+    serialize_part(*stepper, archive, "stepper");
+    serialize_part(*problem.discretization, archive, "discretization");
+    for (const auto &[name, observer] : observers)
+      serialize_part(*observer, archive, "observers/" + name);
+
+    // Loading adds to what this process has gathered so far.
+    RecordArchive totals = archive.part("summary");
+    Summary       saved  = summary;
+    totals("warnings", saved.warnings);
+    totals("setup seconds", saved.setup_seconds);
+    totals("time loop seconds", saved.time_loop_seconds);
+    totals("output seconds", saved.output_seconds);
+    if (!archive.is_loading())
+      return;
+    for (const std::string &warning : saved.warnings)
+      if (std::count(summary.warnings.begin(), summary.warnings.end(), warning) == 0)
+        summary.warnings.push_back(warning);
+    summary.setup_seconds += saved.setup_seconds;
+    summary.time_loop_seconds += saved.time_loop_seconds;
+    summary.output_seconds += saved.output_seconds;
+  }
+} // namespace tideline

@@ -1,0 +1,74 @@
+#include <tideline/driver/time_loop.h>
+
+#include "driver/integrator_choice.h"
+#include "driver/plugin_libraries.h"
+#include "driver/stepper.h"
+#include "parameters/parameters.h"
+
+#include <fmt/format.h>
+
+namespace tideline
+{
+  struct TimeLoop::Implementation
+  {
+    std::unique_ptr<Integrator> integrator;
+    std::optional<Stepper>      stepper;
+  };
+
+  TimeLoop::TimeLoop(const System                   &system,
+                     const Vector                   &initial_values,
+                     const std::vector<std::string> &settings)
+    : implementation(std::make_unique<Implementation>())
+  {
+    Parameters parameters(read_overrides(settings));
+    load_plugin_libraries(parameters.root(), initial_values.get_mpi_communicator());
+    const TimeSettings time    = TimeSettings::read(parameters.root());
+    implementation->integrator = choose_integrator(parameters.root(), time);
+    parameters.finish();
+    check_integrator(
+      *implementation->integrator, parameters.root(), system.properties().forcing, "its forcing");
+
+    State initial{system.at(time.start), initial_values};
+    if (const std::size_t size = initial.snapshot->weights().size(); size != initial.u.size())
+      throw InputError(fmt::format("there are {} initial values, but the system has {} weights; "
+                                   "give both vectors one layout",
+                                   initial.u.size(),
+                                   size));
+    initial.snapshot->constrain(initial.u);
+    implementation->stepper.emplace(system, *implementation->integrator, time, initial);
+  }
+
+  TimeLoop::~TimeLoop() = default;
+
+  bool TimeLoop::done() const
+  {
+    return implementation->stepper->done();
+  }
+
+  void TimeLoop::advance()
+  {
+    if (done())
+      throw RunError("the time loop is at its end; ask done() before each step");
+    implementation->stepper->advance();
+  }
+
+  const State &TimeLoop::state() const
+  {
+    return implementation->stepper->state();
+  }
+
+  const State &TimeLoop::state_at(const double time)
+  {
+    return implementation->stepper->state_at(time);
+  }
+
+  unsigned int TimeLoop::n_steps() const
+  {
+    return implementation->stepper->n_steps;
+  }
+
+  unsigned int TimeLoop::n_rejected_steps() const
+  {
+    return implementation->stepper->n_rejected;
+  }
+} // namespace tideline

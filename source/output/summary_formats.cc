@@ -1,0 +1,75 @@
+#include "output/summary_formats.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace tideline
+{
+  std::string to_json(const Summary &summary)
+  {
+    using Json = nlohmann::ordered_json;
+
+    Json json = {{"format", 1},
+                 {"status", summary.status},
+                 {"time", summary.time},
+                 {"nodes", summary.n_nodes},
+                 {"integrator", summary.integrator},
+                 {"steps", summary.n_steps},
+                 {"rejected_steps", summary.n_rejected}};
+    if (!summary.statistics.species.empty())
+      json["measure"] = summary.statistics.measure;
+    json["seconds"] = {{"setup", summary.setup_seconds},
+                       {"time_loop", summary.time_loop_seconds},
+                       {"output", summary.output_seconds}};
+    json["species"] = Json::object();
+    for (std::size_t s = 0; s < summary.statistics.species.size(); ++s)
+      {
+        const Statistics::OfSpecies &figures = summary.statistics.species[s];
+        Json                        &entry = json["species"][summary.species[s]] = {
+                                 {"mass", figures.mass}, {"min", figures.min}, {"max", figures.max}};
+        if (s < summary.norms.size())
+          for (const auto &[key, value] :
+               {std::pair{"l2_norm", std::optional(summary.norms[s].l2_norm)},
+                {"l2_error", summary.norms[s].l2_error},
+                {"max_error", summary.norms[s].max_error}})
+            if (value)
+              entry[key] = *value;
+      }
+    json["warnings"] = summary.warnings;
+    if (!summary.message.empty())
+      json["message"] = summary.message;
+    return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  }
+
+  std::string status_in(const std::string &json)
+  {
+    const auto summary = nlohmann::json::parse(json, nullptr, /*allow_exceptions=*/false);
+    return summary.contains("status") && summary["status"].is_string() ?
+             summary["status"].get<std::string>() :
+             "";
+  }
+
+  std::string to_text(const Summary &summary)
+  {
+    std::string text = fmt::format("{} at t = {:.6g} after {} step{} ({} rejected).\n",
+                                   summary.status == "finished" ? "Finished" : "Stopped",
+                                   summary.time,
+                                   summary.n_steps,
+                                   summary.n_steps == 1 ? "" : "s",
+                                   summary.n_rejected);
+    for (std::size_t s = 0; s < summary.norms.size(); ++s)
+      {
+        const Statistics::OfSpecies &figures = summary.statistics.species[s];
+        text += fmt::format("  {}: mass {:.6g} min {:.6g} max {:.6g} L2 norm {:.6g}",
+                            summary.species[s],
+                            figures.mass,
+                            figures.min,
+                            figures.max,
+                            summary.norms[s].l2_norm);
+        text += summary.norms[s].l2_error ?
+                  fmt::format(" L2 error {:.3e}\n", *summary.norms[s].l2_error) :
+                  "\n";
+      }
+    return text;
+  }
+} // namespace tideline
