@@ -6,8 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 program_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas0-pthread
   libboost-program-options-dev libeigen3-dev libfmt-dev libgmsh-dev libhwy-dev
-  nlohmann-json3-dev)
-# shellcheck disable=SC2034  # the other scripts use it
+  libsuitesparse-dev nlohmann-json3-dev)
 package_packages=(dpkg-dev file)
 
 # install_missing PACKAGE...
@@ -69,4 +68,12 @@ prepare_program() {
     configure -DTIDELINE_TESTS=OFF
   fi
   build tideline
+}
+
+# The same for the tests.
+prepare_tests() {
+  install_missing "${program_packages[@]}" "${package_packages[@]}" libgtest-dev libgmock-dev \
+    libmuparser-dev numdiff perl make gmsh python3 python3-meshio
+  configure -DTIDELINE_TESTS=ON
+  build all
 }

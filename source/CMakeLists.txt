@@ -4,6 +4,8 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
+find_library(UMFPACK_LIBRARY umfpack REQUIRED)
+find_path(UMFPACK_INCLUDE_DIR umfpack.h PATH_SUFFIXES suitesparse REQUIRED)
 
 # Plugins register themselves, so adding one edits no file. The library is
 # shared because a static one would drop files that nothing refers to.
@@ -25,8 +27,9 @@ set_source_files_properties(algebra/kernels.cc formula/syntax.cc
 # deal.II's flags unroll loops, which slows the short ones over a row's entries.
 set_source_files_properties(algebra/kernels.cc PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)
 target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(libtideline SYSTEM PRIVATE ${UMFPACK_INCLUDE_DIR})
 target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy
-  nlohmann_json::nlohmann_json ${GMSH_LIBRARY} ${CMAKE_DL_LIBS})
+  nlohmann_json::nlohmann_json ${GMSH_LIBRARY} ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
 
 add_executable(tideline ${program_sources})
 add_executable(tideline::program ALIAS tideline)

@@ -1,6 +1,6 @@
 #include "algebra/conjugate_gradients.h"
 
-#include <deal.II/base/mpi.h>
+#include "base/collective.h"
 
 #include <array>
 #include <cmath>
@@ -32,12 +32,7 @@ namespace tideline
           inverse_diagonal[s * n + row] = 0;
 
         // All processes must round alike, or the matrix would not be symmetric.
-        MPI_Allreduce(MPI_IN_PLACE,
-                      largest.data(),
-                      largest.size(),
-                      MPI_DOUBLE,
-                      MPI_MAX,
-                      layout.pattern.communicator());
+        reduce(largest.data(), largest.size(), layout.pattern.communicator(), MPI_MAX);
         rounded[s].is_ready = false;
         rounded[s].scale    = largest[0];
         rounded[s].error    = 4 * std::numeric_limits<float>::epsilon() * largest[1];
@@ -82,7 +77,7 @@ namespace tideline
     const std::size_t    n       = pattern.n_rows();
     const double *const  d       = inverse_diagonal.data() + species * n;
     const auto           sum     = [&](const double part) {
-      return dealii::Utilities::MPI::sum(part, pattern.communicator());
+      return sum_over_processes(part, pattern.communicator());
     };
 
     thread_local LargeArray<double> r;

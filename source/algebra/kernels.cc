@@ -167,6 +167,93 @@ namespace tideline::kernels::HWY_NAMESPACE
                  p + i);
     });
   }
+
+  /** Lines are too far apart for the processor to guess, so their rows are fetched this early. */
+  constexpr std::size_t prefetch_rows = 12;
+
+  /** Subtracts the entries from `first` to `last` times their rows of the solution. */
+  template <bool is_complex, typename Tag, typename Register>
+  HWY_INLINE void eliminate(const Tag         tag,
+                            const Factors    &factors,
+                            const std::size_t first,
+                            const std::size_t last,
+                            const double     *work,
+                            const std::size_t width,
+                            Register         &re,
+                            Register         &im)
+  {
+    for (std::size_t k = first; k < last; ++k)
+      {
+        const double *const known = work + 2 * width * factors.columns[k];
+        const auto          a     = hn::Set(tag, factors.values[k].real());
+        const auto          x     = hn::LoadU(tag, known);
+        re                        = hn::NegMulAdd(a, x, re);
+        if constexpr (is_complex)
+          {
+            const auto b = hn::Set(tag, factors.values[k].imag());
+            const auto y = hn::LoadU(tag, known + width);
+            re           = hn::MulAdd(b, y, re);
+            im           = hn::NegMulAdd(b, x, hn::NegMulAdd(a, y, im));
+          }
+      }
+  }
+
+  template <bool is_complex>
+  HWY_INLINE void substitute(const Factors factors, const LineSolve task)
+  {
+    const std::size_t width = task.width;
+    for (std::size_t i = 0; i < factors.n_rows; ++i)
+      for_each(width, [&](const auto tag, const std::size_t line) HWY_ATTR {
+        auto re = hn::Zero(tag);
+        auto im = hn::Zero(tag);
+        for (const Lines *source = task.sources; source != task.sources + task.n_sources; ++source)
+          {
+            const double *const values = source->values + i * source->stride + line;
+            hwy::Prefetch(values + prefetch_rows * source->stride + slice_height - 1);
+            re = hn::MulAdd(hn::Set(tag, source->factor.real()), hn::LoadU(tag, values), re);
+            im = hn::MulAdd(hn::Set(tag, source->factor.imag()), hn::LoadU(tag, values), im);
+          }
+        double *const work = task.work + line;
+        eliminate<is_complex>(
+          tag, factors, factors.starts[2 * i], factors.starts[2 * i + 1], work, width, re, im);
+        hn::StoreU(re, tag, work + 2 * width * i);
+        if constexpr (is_complex)
+          hn::StoreU(im, tag, work + 2 * width * i + width);
+      });
+
+    for (std::size_t i = factors.n_rows; i-- > 0;)
+      for_each(width, [&](const auto tag, const std::size_t line) HWY_ATTR {
+        double *const work = task.work + line;
+        auto          re   = hn::LoadU(tag, work + 2 * width * i);
+        auto im = is_complex ? hn::LoadU(tag, work + 2 * width * i + width) : hn::Zero(tag);
+        eliminate<is_complex>(
+          tag, factors, factors.starts[2 * i + 1], factors.starts[2 * i + 2], work, width, re, im);
+        const auto a   = hn::Set(tag, factors.inverse_pivots[i].real());
+        const auto b   = hn::Set(tag, factors.inverse_pivots[i].imag());
+        auto       sum = hn::NegMulAdd(b, im, hn::Mul(a, re));
+        hn::StoreU(sum, tag, work + 2 * width * i);
+        if constexpr (is_complex)
+          hn::StoreU(hn::MulAdd(b, re, hn::Mul(a, im)), tag, work + 2 * width * i + width);
+        if (task.dst == nullptr)
+          return;
+
+        const std::size_t ahead = i - std::min(i, prefetch_rows);
+        for (const Lines *term = task.additions; term != task.additions + task.n_additions; ++term)
+          {
+            hwy::Prefetch(term->values + ahead * term->stride + line + slice_height - 1);
+            sum = hn::MulAdd(hn::Set(tag, term->factor.real()),
+                             hn::LoadU(tag, term->values + i * term->stride + line),
+                             sum);
+          }
+        hwy::Prefetch(task.dst + ahead * task.stride + line + slice_height - 1);
+        hn::StoreU(sum, tag, task.dst + i * task.stride + line);
+      });
+  }
+
+  void solve_lines(const Factors &factors, const LineSolve &task)
+  {
+    factors.is_complex ? substitute<true>(factors, task) : substitute<false>(factors, task);
+  }
 } // namespace tideline::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -181,6 +268,12 @@ namespace tideline::kernels
   HWY_EXPORT(weighted_square);
   HWY_EXPORT(update_residual);
   HWY_EXPORT(update_direction);
+  HWY_EXPORT(solve_lines);
+
+  void solve_lines(const Factors &factors, const LineSolve &task)
+  {
+    HWY_DYNAMIC_DISPATCH(solve_lines)(factors, task);
+  }
 
   double multiply(const Slices &slices, const double *values, const double *src, double *dst)
   {

@@ -1,6 +1,7 @@
 #ifndef tideline_algebra_kernels_h
 #define tideline_algebra_kernels_h
 
+#include <complex>
 #include <cstddef>
 #include <cstdint>
 
@@ -28,6 +29,47 @@ namespace tideline::kernels
     double        factor;
     const double *values;
   };
+
+  /** See LineFactors. Row i has L's entries from starts[2i], and U's from starts[2i + 1]. */
+  struct Factors
+  {
+    std::size_t                 n_rows;
+    bool                        is_complex;
+    const std::uint32_t        *starts;
+    const std::uint32_t        *columns;
+    const std::complex<double> *values;
+    const std::complex<double> *inverse_pivots;
+  };
+
+  /** A multiple of some lines that lie side by side: entry i of line l is values[i * stride + l].
+   */
+  struct Lines
+  {
+    std::complex<double> factor;
+    const double        *values;
+    std::size_t          stride;
+  };
+
+  /** One solve along `width` lines at once. */
+  struct LineSolve
+  {
+    std::size_t width;
+
+    /** Their sum is the right-hand side. */
+    const Lines *sources;
+    std::size_t  n_sources;
+
+    /** Gets the solution: row by row, `width` real parts and then as many imaginary ones. */
+    double *work;
+
+    /** If not null, it gets the solution's real part plus these real multiples. It may be one. */
+    double      *dst;
+    std::size_t  stride;
+    const Lines *additions;
+    std::size_t  n_additions;
+  };
+
+  void solve_lines(const Factors &factors, const LineSolve &task);
 
   /** Sets dst = A src, and returns dst . src. */
   double multiply(const Slices &slices, const double *values, const double *src, double *dst);

@@ -1,5 +1,6 @@
 #include "algebra/projected_flow.h"
 
+#include <Eigen/Eigenvalues>
 #include <unsupported/Eigen/MatrixFunctions>
 
 namespace tideline
@@ -28,5 +29,17 @@ namespace tideline
         samples.push_back({k == n_samples ? duration : k * step, {y.data(), y.data() + m}, error});
       }
     return samples;
+  }
+
+  double largest_ritz_value(const Hessenberg &H)
+  {
+    const auto      m     = static_cast<Eigen::Index>(H.size());
+    Eigen::MatrixXd whole = Eigen::MatrixXd::Zero(m + 1, m);
+    for (Eigen::Index j = 0; j < m; ++j)
+      whole.col(j).head(j + 2) = Eigen::Map<const Eigen::VectorXd>(H[j].data(), j + 2);
+    return Eigen::EigenSolver<Eigen::MatrixXd>(whole.topRows(m), false)
+      .eigenvalues()
+      .cwiseAbs()
+      .maxCoeff();
   }
 } // namespace tideline

@@ -26,6 +26,9 @@ namespace tideline
   std::vector<FlowSample> follow_projected_flow(const Hessenberg &H,
                                                 double            duration,
                                                 unsigned int      n_samples);
+
+  /** The largest modulus of an eigenvalue of the square part. */
+  double largest_ritz_value(const Hessenberg &H);
 } // namespace tideline
 
 #endif

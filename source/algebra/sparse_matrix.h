@@ -55,9 +55,17 @@ namespace tideline
     {
       const unsigned int n = n_rows();
       for (unsigned int row = 0; row < n; ++row)
-        for (std::size_t k = diagonal_slot(row); k < starts[row / kernels::slice_height + 1];
-             k += kernels::slice_height)
-          visit(row, columns[k], k);
+        for_each_entry_of(row, [&](const unsigned int column, const std::size_t slot) {
+          visit(row, column, slot);
+        });
+    }
+
+    template <typename Visitor>
+    void for_each_entry_of(const unsigned int row, const Visitor &visit) const
+    {
+      for (std::size_t k = diagonal_slot(row); k < starts[row / kernels::slice_height + 1];
+           k += kernels::slice_height)
+        visit(columns[k], k);
     }
 
     /** Fills the ghost entries that follow the owned ones in `values`. */

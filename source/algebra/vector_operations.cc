@@ -1,15 +1,13 @@
 #include "algebra/vector_operations.h"
 
 #include "algebra/kernels.h"
-
-#include <deal.II/base/mpi.h>
+#include "base/collective.h"
 
 #include <cmath>
 #include <limits>
 
 namespace tideline
 {
-  namespace MPI = dealii::Utilities::MPI;
 
   namespace
   {
@@ -38,8 +36,8 @@ namespace tideline
 
   double dot(const Vector &a, const Vector &b)
   {
-    return MPI::sum(kernels::dot(a.locally_owned_size(), a.begin(), b.begin()),
-                    a.get_mpi_communicator());
+    return sum_over_processes(kernels::dot(a.locally_owned_size(), a.begin(), b.begin()),
+                              a.get_mpi_communicator());
   }
 
   void divide(Vector &dst, const Vector &src, const Vector &w)
@@ -74,7 +72,7 @@ namespace tideline
     std::vector<double> results(n_species);
     for (unsigned int s = 0; s < n_species; ++s)
       results[s] = kernels::weighted_square(n, v.begin() + s * n, weights.begin() + s * n, inverse);
-    MPI::sum(results, v.get_mpi_communicator(), results);
+    reduce(results.data(), results.size(), v.get_mpi_communicator());
     for (double &result : results)
       result = std::sqrt(result / measure);
     return results;

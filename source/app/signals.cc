@@ -40,6 +40,8 @@ namespace tideline
 
     // A file that outgrows its limit is then an error like a full disk.
     std::signal(SIGXFSZ, SIG_IGN);
+    // Ctrl-C also ends a `tee` that reads the log, and the checkpoint must still be written.
+    std::signal(SIGPIPE, SIG_IGN);
   }
 
   bool is_interrupted()

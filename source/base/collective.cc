@@ -65,7 +65,8 @@ namespace tideline
 
   void collectively(MPI_Comm communicator, const std::function<void()> &work)
   {
-    const unsigned int n_processes = MPI::n_mpi_processes(communicator);
+    const unsigned int n_processes =
+      communicator == MPI_COMM_SELF ? 1 : MPI::n_mpi_processes(communicator);
     if (n_processes == 1)
       return work();
 
@@ -92,6 +93,23 @@ namespace tideline
       if (MPI::this_mpi_process(communicator) == 0)
         work();
     });
+  }
+
+  MPI_Comm simplest_communicator(MPI_Comm communicator)
+  {
+    return MPI::n_mpi_processes(communicator) == 1 ? MPI_COMM_SELF : communicator;
+  }
+
+  void reduce(double *values, const std::size_t n, MPI_Comm communicator, MPI_Op operation)
+  {
+    if (communicator != MPI_COMM_SELF)
+      MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, operation, communicator);
+  }
+
+  double sum_over_processes(double value, MPI_Comm communicator)
+  {
+    reduce(&value, 1, communicator);
+    return value;
   }
 
   bool on_any_process(MPI_Comm communicator, const bool condition)

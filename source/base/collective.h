@@ -19,6 +19,17 @@ namespace tideline
   /** As collectively(), for work that the first process does alone. */
   void on_first_process(MPI_Comm communicator, const std::function<void()> &work);
 
+  /**
+   * MPI_COMM_SELF for any communicator of one process. The functions here then make no MPI call, so
+   * several threads may use them.
+   */
+  MPI_Comm simplest_communicator(MPI_Comm communicator);
+
+  /** Replaces the values by their sums over all processes, or by another reduction. */
+  void reduce(double *values, std::size_t n, MPI_Comm communicator, MPI_Op operation = MPI_SUM);
+
+  double sum_over_processes(double value, MPI_Comm communicator);
+
   bool on_any_process(MPI_Comm communicator, bool condition);
 
   /**

@@ -5,6 +5,9 @@
 
 namespace tideline
 {
+  /** In bytes: that of the machine, or the limit of the process. */
+  double available_memory();
+
   /** Refuses a mesh before it is built, if it would not fit into memory. */
   void check_memory(double n_cells, double bytes_per_cell, const Origin &origin);
 } // namespace tideline

@@ -15,5 +15,7 @@ namespace tideline
     setenv("OMPI_MCA_ess_singleton_isolated", "1", overwrite);
     setenv("OMPI_MCA_pml", "ob1", overwrite);
     setenv("OMPI_MCA_btl", "self", overwrite);
+    // Such processes would share one session folder, which each removes while another may start.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", overwrite);
   }
 } // namespace tideline

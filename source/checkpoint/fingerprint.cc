@@ -132,8 +132,7 @@ namespace tideline
       {
         const auto        old = record.texts.find("parameters/" + key);
         const std::string now = meaning_of(value, parameters.scope);
-        if (old == record.texts.end() ||
-            (key == "Species" ? old->second == now : boost::iequals(old->second, now)))
+        if (old == record.texts.end() || old->second == now)
           continue;
         const KeyPath     path = split(key, '/');
         const std::string change =
@@ -142,7 +141,9 @@ namespace tideline
           parameters.reject(path, change + remedy);
         else if (!is_free_to_change(key))
           warnings.push_back(
-            parameters.origin(path).annotate(change + "only later steps use the new value"));
+            parameters.origin(path).annotate(change + "what has been computed stays as it is"));
+        else if (key == "Time/End" && std::stod(now) < std::stod(old->second))
+          warnings.push_back(parameters.origin(path).annotate(change + "the run ends earlier"));
       }
     parameters.throw_mistakes();
     return warnings;

@@ -35,6 +35,8 @@ namespace tideline
         }
       else
         damaged.push_back(file.string());
+    if (damaged.empty())
+      throw InputError({folder.string(), 0, ""}, "there is no checkpoint; check the folder");
     throw InputError({fmt::format("{}", fmt::join(damaged, ", ")), 0, ""},
                      "the checkpoint is damaged or unreadable, and there is no older good one; "
                      "restore it from a backup, or start again with --overwrite");

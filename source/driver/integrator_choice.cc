@@ -2,6 +2,7 @@
 
 #include <tideline/parameters/registry.h>
 
+#include "algebra/separable_system.h"
 #include "parameters/parameters.h"
 
 #include <fmt/format.h>
@@ -10,12 +11,18 @@ namespace tideline
 {
   namespace
   {
-    std::vector<std::string> integrators_for(const System::Forcing forcing)
+    bool suits(const Integrator::Properties &method, const System &system)
+    {
+      return method.handles >= system.properties().forcing &&
+             (!method.splits_by_axis || dynamic_cast<const SeparableSystem *>(&system) != nullptr);
+    }
+
+    std::vector<std::string> integrators_for(const System &system)
     {
       Parameters               defaults;
       std::vector<std::string> names;
       for (const auto &[name, entry] : Registry<Integrator>::entries())
-        if (entry.create(defaults.root().subsection(name), {})->properties().handles >= forcing)
+        if (suits(entry.create(defaults.root().subsection(name), {})->properties(), system))
           names.push_back(name);
       return names;
     }
@@ -23,27 +30,31 @@ namespace tideline
 
   std::unique_ptr<Integrator> choose_integrator(const Section &root, const TimeSettings &time)
   {
-    return Registry<Integrator>::select(root.subsection("Time"),
-                                        "Integrator",
-                                        "auto",
-                                        "The method in time.",
-                                        {time.adaptive() ? time.tolerance : 0});
+    return Registry<Integrator>::select(
+      root.subsection("Time"),
+      "Integrator",
+      "auto",
+      "The method in time.",
+      {time.adaptive() ? time.tolerance : 0, std::min(time.step_size, time.span())});
   }
 
-  void check_integrator(const Integrator     &integrator,
-                        const Section        &root,
-                        const System::Forcing forcing,
-                        const std::string    &cause)
+  void check_integrator(const Integrator  &integrator,
+                        const Section     &root,
+                        const System      &system,
+                        const std::string &cause)
   {
     const std::array<const char *, 5> effects = {
       "", "inhomogeneous", "depend on the species", "nonlinear", "nonlinear in its diffusion"};
-    if (forcing > integrator.properties().handles)
+    const System::Forcing        forcing = system.properties().forcing;
+    const Integrator::Properties method  = integrator.properties();
+    if (!suits(method, system))
       throw InputError(
         root.subsection("Time").origin("Integrator"),
-        fmt::format("{} cannot solve this problem, because {} makes it {}; use one of: {}",
-                    integrator.properties().name,
-                    cause,
-                    effects.at(static_cast<std::size_t>(forcing)),
-                    fmt::join(integrators_for(forcing), ", ")));
+        fmt::format("{} cannot solve this problem, because {}; use one of: {}",
+                    method.name,
+                    forcing > method.handles ?
+                      cause + " makes it " + effects.at(static_cast<std::size_t>(forcing)) :
+                      "it needs Discretization/Type = tensor-grid",
+                    fmt::join(integrators_for(system), ", ")));
   }
 } // namespace tideline

@@ -16,7 +16,7 @@ namespace tideline
    */
   void check_integrator(const Integrator  &integrator,
                         const Section     &root,
-                        System::Forcing    forcing,
+                        const System      &system,
                         const std::string &cause);
 } // namespace tideline
 

@@ -89,7 +89,10 @@ namespace tideline
       if (purpose != Purpose::resume)
         slots.clear();
       std::ostringstream text;
-      parameters.print(text << parameters_header << '\n');
+      text << parameters_header << '\n';
+      if (purpose == Purpose::resume)
+        text << "# The run was resumed. Its summary warns of values that were different before.\n";
+      parameters.print(text);
       write_file(path / "summary.json", to_json(summary));
       write_file(path / "parameters.prm", text.str());
     });

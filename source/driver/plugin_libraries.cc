@@ -13,6 +13,7 @@
 
 #include <dlfcn.h>
 #include <fmt/format.h>
+#include <link.h>
 
 namespace tideline
 {
@@ -49,6 +50,15 @@ namespace tideline
                              ours[i]));
     }
 
+    /** The loader crashes on a file that ends before the table at its end. */
+    bool is_cut_short(const std::string &bytes)
+    {
+      ElfW(Ehdr) header{};
+      bytes.copy(reinterpret_cast<char *>(&header), sizeof(header));
+      return bytes.rfind(ELFMAG, 0) == 0 &&
+             header.e_shoff + std::size_t(header.e_shnum) * header.e_shentsize > bytes.size();
+    }
+
     void load(const std::filesystem::path &path, const Origin &named_at)
     {
       const auto refuse = [&](const std::string &message) {
@@ -59,6 +69,8 @@ namespace tideline
       open_input(path, named_at);
       const std::string bytes = read_file(path).value_or("");
       const std::string mark  = "tideline plugin for interface ";
+      if (is_cut_short(bytes))
+        refuse("is cut short; build it or copy it again");
       if (bytes.find(mark) == std::string::npos)
         refuse("is not a library of tideline plugins; name the compiled library, and define a "
                "Registration in it");

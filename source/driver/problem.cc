@@ -2,6 +2,7 @@
 
 #include <tideline/parameters/registry.h>
 
+#include "base/collective.h"
 #include "driver/integrator_choice.h"
 #include "driver/plugin_libraries.h"
 #include "parameters/parameters.h"
@@ -27,17 +28,17 @@ namespace tideline
                                       "none",
                                       "How the mesh moves.",
                                       {model.space_dimension, time.start, time.end}))
-    , discretization(Registry<Discretization>::select(root.subsection("Discretization"),
-                                                      "Type",
-                                                      "finite-element",
-                                                      "The method in space.",
-                                                      {root, model, *motion, communicator}))
+    , discretization(Registry<Discretization>::select(
+        root.subsection("Discretization"),
+        "Type",
+        "finite-element",
+        "The method in space.",
+        {root, model, *motion, simplest_communicator(communicator)}))
   {}
 
   void Problem::set_up() const
   {
-    const auto [forcing, cause] = model.forcing();
-    check_integrator(*integrator, root, forcing, cause.key);
     discretization->set_up();
+    check_integrator(*integrator, root, discretization->system(), model.forcing().second.key);
   }
 } // namespace tideline

@@ -15,6 +15,14 @@ namespace tideline
       part.serialize(own);
     }
 
+    std::string names_of(const Observers &observers)
+    {
+      std::string names;
+      for (const auto &entry : observers)
+        names += (names.empty() ? "" : ", ") + entry.first;
+      return names;
+    }
+
     Fingerprint fingerprint_of(const RunState &run)
     {
       return {run.parameters,
@@ -33,6 +41,7 @@ namespace tideline
     const RecordArchive archive(record, *problem.discretization, stepper->state());
     serialize_part(*problem.motion, archive, "motion");
     serialize(archive);
+    record.texts["observers"] = names_of(observers);
     return record;
   }
 
@@ -55,6 +64,14 @@ namespace tideline
     stepper.emplace(
       problem.discretization->system(), *problem.integrator, problem.time, archive.saved_state());
     serialize(archive);
+    if (const std::string &old = record.texts.at("observers"); old != names_of(observers))
+      warnings.push_back(
+        parameters.origin({"Plugin libraries"})
+          .annotate(
+            fmt::format("the observers are '{}', but the checkpoint has '{}'; a new one has not "
+                        "seen the earlier steps, and what a missing one has gathered is dropped",
+                        names_of(observers),
+                        old)));
     return warnings;
   }
 

@@ -67,7 +67,10 @@ namespace tideline
       set_up();
       try
         {
-          initial_state();
+          if (std::vector<std::string> damaged; options.resume)
+            restore(Slots(directory / "checkpoint").load(damaged));
+          else
+            start();
         }
       catch (const InvalidTime &invalid)
         {
@@ -81,6 +84,16 @@ namespace tideline
       if (summary.status != "running")
         throw RunError("this simulation has run; make another one");
       set_up();
+      // What can be refused as input comes before any file is touched.
+      if (!options.resume && !stepper)
+        try
+          {
+            start();
+          }
+        catch (const RunError &error)
+          {
+            fail(error);
+          }
       if (!directory.empty())
         open_folder();
 
@@ -92,7 +105,8 @@ namespace tideline
                     options.communicator,
                     options.log,
                     [this](const std::string &text) { warn(text); }};
-      guarded([&] { integrate(run); });
+      if (summary.status == "running")
+        guarded([&] { integrate(run); });
       if (stepper)
         guarded([&] { conclude(run); });
 
@@ -122,9 +136,9 @@ namespace tideline
       if (is_set_up)
         return;
       const Stopwatch stopwatch(summary.setup_seconds);
+      problem.set_up();
       for (const std::string &warning : parameters.warnings())
         warn(warning);
-      problem.set_up();
       is_set_up = true;
 
       const Grid                  &grid   = problem.discretization->grid();
@@ -143,14 +157,18 @@ namespace tideline
                         fmt::format("step size {:g}", problem.time.step_size)));
     }
 
-    /** It also warns of what is wrong with that state. */
-    State initial_state()
+    void start()
     {
-      State state = problem.discretization->initial_state(problem.time.start);
-      for (const std::string &warning : problem.discretization->new_warnings(state))
-        warn(warning);
+      {
+        const Stopwatch stopwatch(summary.time_loop_seconds);
+        stepper.emplace(problem.discretization->system(),
+                        *problem.integrator,
+                        problem.time,
+                        problem.discretization->initial_state(problem.time.start));
+      }
+      look_for_warnings();
 
-      const Statistics figures = problem.discretization->statistics(state);
+      const Statistics figures = problem.discretization->statistics(stepper->state());
       for (std::size_t s = 0; s < figures.species.size() && problem.time.adaptive(); ++s)
         if (const double size = std::max(figures.species[s].max, -figures.species[s].min);
             size > 0 && size < 100 * problem.time.absolute_tolerance)
@@ -159,7 +177,33 @@ namespace tideline
                                        "so their errors hardly count; lower it",
                                        problem.model.names[s],
                                        size)));
-      return state;
+    }
+
+    void restore(Record record)
+    {
+      for (const std::string &warning : run_state().load(record))
+        warn(warning);
+      saved_step = stepper->n_steps;
+      note_progress();
+      say(fmt::format("Resuming at t = {:.6g} after step {}\n", summary.time, summary.n_steps));
+    }
+
+    void look_for_warnings()
+    {
+      const Stopwatch          stopwatch(summary.time_loop_seconds);
+      const double             step_size = stepper->n_steps > 0 ?
+                                             stepper->last_step_size() :
+                                             std::min(problem.time.step_size, problem.time.span());
+      std::vector<std::string> warnings  = problem.discretization->new_warnings(stepper->state());
+      for (const std::string &warning :
+           problem.integrator->new_warnings(stepper->state(), step_size))
+        warnings.push_back(parameters.origin({"Time", "Integrator"}).annotate(warning));
+      for (const std::string &warning : warnings)
+        {
+          if (stepper->n_steps > 0)
+            say("\n"); // ends the progress bar's line
+          warn(warning);
+        }
     }
 
     void open_folder()
@@ -173,26 +217,15 @@ namespace tideline
                      options.communicator,
                      [this](const std::string &text) { warn(text); });
       if (std::optional<Record> record = options.resume ? folder->load_checkpoint() : std::nullopt)
-        {
-          for (const std::string &warning : run_state().load(*record))
-            warn(warning);
-          saved_step = stepper->n_steps;
-          note_progress();
-          say(fmt::format("Resuming at t = {:.6g} after step {}\n", summary.time, summary.n_steps));
-        }
+        restore(std::move(*record));
       folder->begin(parameters, summary);
     }
 
     void integrate(const Run &run)
     {
-      const bool is_resumed = stepper.has_value();
-      if (!is_resumed)
-        {
-          const Stopwatch stopwatch(summary.time_loop_seconds);
-          stepper.emplace(
-            problem.discretization->system(), *problem.integrator, problem.time, initial_state());
-        }
-      notify(run, is_resumed ? &Observer::resume : &Observer::observe);
+      if (!stepper)
+        start();
+      notify(run, saved_step ? &Observer::resume : &Observer::observe);
 
       // The wall time limit allows one step, so that a chain of jobs always gets ahead.
       for (bool is_out_of_time = false; !stepper->done();)
@@ -203,11 +236,7 @@ namespace tideline
             const Stopwatch stopwatch(summary.time_loop_seconds);
             stepper->advance();
           }
-          for (const std::string &warning : problem.discretization->new_warnings(stepper->state()))
-            {
-              say("\n"); // ends the progress bar's line
-              warn(warning);
-            }
+          look_for_warnings();
           notify(run, &Observer::observe);
           if (on_any_process(options.communicator, schedule->is_due(stepper->n_steps)))
             save_checkpoint();
@@ -280,7 +309,7 @@ namespace tideline
       summary.norms = run.evaluator.norms(stepper->state());
     }
 
-    /** Runs one part of the run, and records its failure if it is the first. */
+    /** Runs one part of the run. The summary keeps the first failure. */
     void guarded(const std::function<void()> &work)
     {
       try
@@ -293,12 +322,14 @@ namespace tideline
           if (dynamic_cast<const RunError *>(&error) == nullptr &&
               MPI::n_mpi_processes(options.communicator) > 1)
             throw;
-          if (summary.message.empty())
-            {
-              summary.status  = "failed";
-              summary.message = explain(error);
-            }
+          fail(error);
         }
+    }
+
+    void fail(const std::exception &error)
+    {
+      if (std::exchange(summary.status, "failed") != "failed")
+        summary.message += (summary.message.empty() ? "" : "\n") + explain(error);
     }
 
     void say(const std::string &text) const

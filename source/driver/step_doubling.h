@@ -18,6 +18,8 @@ namespace tideline
 
     void initialize(const System &new_system) override;
 
+    double longest_step(const State &from) override { return method.longest_step(from); }
+
     void attempt(const State    &from,
                  double          time,
                  const Accuracy &accuracy,

@@ -50,11 +50,16 @@ namespace tideline
     , looked_until(settings.start)
   {
     integrator.initialize(system);
+    if (!done())
+      method.check(initial);
   }
 
   void Stepper::advance()
   {
     commit();
+    if (settings.adaptive())
+      step_size = std::min(step_size, integrator.longest_step(current));
+
     for (double growth = max_growth;; growth = 1)
       {
         if (current.time() >= horizon)

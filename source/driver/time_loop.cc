@@ -25,8 +25,7 @@ namespace tideline
     const TimeSettings time    = TimeSettings::read(parameters.root());
     implementation->integrator = choose_integrator(parameters.root(), time);
     parameters.finish();
-    check_integrator(
-      *implementation->integrator, parameters.root(), system.properties().forcing, "its forcing");
+    check_integrator(*implementation->integrator, parameters.root(), system, "its forcing");
 
     State initial{system.at(time.start), initial_values};
     if (const std::size_t size = initial.snapshot->weights().size(); size != initial.u.size())

@@ -1,318 +1,103 @@
-#include <tideline/integrators/integrator.h>
-#include <tideline/parameters/registry.h>
+#include "integrators/etd.h"
 
-#include "algebra/lagrange.h"
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
-#include "integrators/propagator.h"
-
-#include <fmt/format.h>
 
 namespace tideline
 {
-  namespace
+  // clang-format off
+  const Tableau cox_matthews_2 = {{1}, {1, {{}, {1}}}};
+  const Tableau cox_matthews_3 = {{0.5}, {1, {{2}}}, {1, {{}, {4, -1}, {-8, 4}}}};
+  const Tableau cox_matthews_4 = {{0.5}, {0.5, {{1}}}, {0.5, {{-1, 2}}, 1}, {1, {{}, {2, 2, -1}, {-4, -4, 4}}}};
+  const Tableau krogstad       = {{0.5}, {0.5, {{}, {2}}}, {1, {{}, {0, 2}}}, cox_matthews_4.back()};
+  // clang-format on
+
+  void ExponentialTimeDifferencing::begin(const State    &from,
+                                          const double    time,
+                                          const Accuracy &step_accuracy,
+                                          State          &to)
   {
-    /**
-     * A stage is w_base + c tau sum_k phi_k(c tau B) M^-1 T_k. Here T_k is the sum of weights[k -
-     * 1][j - 1] (N_j - N_0) over the earlier stages j, and T_1 also has the slope at the base. The
-     * last stage is the result.
-     */
-    struct EtdStage
+    tau         = time - from.time();
+    accuracy    = step_accuracy;
+    to.snapshot = system->at(time);
+    frozen      = system->at(time - tau / 2);
+    propagator.freeze(frozen, nullptr, system->properties());
+  }
+
+  void ExponentialTimeDifferencing::transfer(Vector         &new_u,
+                                             const Snapshot &target,
+                                             const Vector   &u,
+                                             const Snapshot &origin) const
+  {
+    const Scratch y(u);
+    origin.apply_mass(y, u);
+    new_u = u;
+    recover(new_u, target, y, mass_reduction(accuracy));
+  }
+
+  void ExponentialTimeDifferencing::explicit_part(Vector &N, const Vector &f, const Vector &w) const
+  {
+    frozen->apply_stiffness(N, w);
+    combine(N, {{1, N}, {1, f}});
+  }
+
+  void ExponentialTimeDifferencing::propagate(const Vector            &w,
+                                              const double             duration,
+                                              const Propagator::Terms &terms,
+                                              Vector                  &end)
+  {
+    propagator.advance(w, duration, terms, accuracy, end);
+  }
+
+  void ExponentialTimeDifferencing::runge_kutta(const Tableau &tableau,
+                                                const State   &from,
+                                                State         &to)
+  {
+    struct Values
     {
-      double                           c;
-      std::vector<std::vector<double>> weights = {{}};
-      unsigned int                     base    = 0;
-    };
-
-    using Tableau = std::vector<EtdStage>;
-
-    // clang-format off
-    const Tableau cox_matthews_2 = {{1}, {1, {{}, {1}}}};
-    const Tableau cox_matthews_3 = {{0.5}, {1, {{2}}}, {1, {{}, {4, -1}, {-8, 4}}}};
-    const EtdStage   fourth_order   = {1, {{}, {2, 2, -1}, {-4, -4, 4}}};
-    const Tableau cox_matthews_4 = {{0.5}, {0.5, {{1}}}, {0.5, {{-1, 2}}, 1}, fourth_order};
-    const Tableau krogstad       = {{0.5}, {0.5, {{}, {2}}}, {1, {{}, {0, 2}}}, fourth_order};
-    // clang-format on
-
-    /**
-     * Exponential time differencing, as Liu and Liu use it. M and S are frozen halfway through the
-     * step. In the unknown w = M^-1 y the equation is then M w' = -S w + N, where N holds the
-     * forcing and the change of the operator, and is explicit.
-     */
-    class ExponentialTimeDifferencing : public Integrator
-    {
-    protected:
-      /** Freezes the operator for a step. */
-      void begin(const State &from, const double time, const Accuracy &step_accuracy, State &to)
-      {
-        tau         = time - from.time();
-        accuracy    = step_accuracy;
-        to.snapshot = system->at(time);
-        frozen      = system->at(time - tau / 2);
-        propagator.freeze(frozen, nullptr, system->properties());
-      }
-
-      /** Sets `new_u` so that it stands for the same y at another snapshot. */
-      void transfer(Vector         &new_u,
-                    const Snapshot &target,
-                    const Vector   &u,
-                    const Snapshot &origin) const
-      {
-        const Scratch y(u);
-        origin.apply_mass(y, u);
-        new_u = u;
-        recover(new_u, target, y, mass_reduction(accuracy));
-      }
-
-      /** Sets N = f + S w. */
-      void explicit_part(Vector &N, const Vector &f, const Vector &w) const
-      {
-        frozen->apply_stiffness(N, w);
-        combine(N, {{1, N}, {1, f}});
-      }
-
-      /** Steps from `w`, where the slope is `f`, and sets `to.u`. */
-      void runge_kutta(const Tableau &tableau, const Vector &w, const Vector &f, State &to)
-      {
-        struct Values
-        {
-          Values(const Vector &like, const double c)
-            : w(like)
-            , f(like)
-            , N(like)
-            , c(c)
-          {}
-
-          Scratch w, f, N;
-          double  c;
-        };
-        std::deque<Values> values;
-        values.emplace_back(w, 0);
-        *values[0].w = w;
-        *values[0].f = f;
-        explicit_part(values[0].N, f, w);
-
-        for (const EtdStage &stage : tableau)
-          {
-            std::deque<Scratch> sums;
-            Propagator::Terms   terms;
-            for (const std::vector<double> &weights : stage.weights)
-              {
-                std::vector<Multiple> sum = {{0, values[0].N},
-                                             {terms.empty() ? 1. : 0., values[stage.base].f}};
-                for (std::size_t j = 0; j < weights.size(); ++j)
-                  {
-                    sum[0].factor -= weights[j];
-                    sum.emplace_back(weights[j], values[j + 1].N);
-                  }
-                combine(sums.emplace_back(w), sum);
-                terms.push_back(&*sums.back());
-              }
-
-            const Values &next = values.emplace_back(w, values[stage.base].c + stage.c);
-            propagator.advance(values[stage.base].w, stage.c * tau, terms, accuracy, next.w);
-
-            const Snapshot &now = next.c == 1 ? *to.snapshot : *frozen;
-            transfer(to.u, now, next.w, *frozen);
-            if (&stage == &tableau.back())
-              return;
-            slope(next.f, now, to.u);
-            explicit_part(next.N, next.f, next.w);
-          }
-      }
-
-      double                          tau = 0;
-      Accuracy                        accuracy;
-      std::shared_ptr<const Snapshot> frozen;
-      Propagator                      propagator;
-    };
-
-    class RungeKutta : public ExponentialTimeDifferencing
-    {
-    public:
-      RungeKutta(const Section &section, const Context & /*context*/, const unsigned int order)
-        : order(order)
-        , tableau(order == 2 ? &cox_matthews_2 :
-                  order == 3 ? &cox_matthews_3 :
-                               &cox_matthews_4)
-      {
-        if (order == 4 &&
-            section.choice("Variant",
-                           "cox-matthews",
-                           {"cox-matthews", "krogstad"},
-                           "Krogstad's stages lose less order on stiff problems.") == "krogstad")
-          tableau = &krogstad;
-      }
-
-      Properties properties() const override
-      {
-        return {fmt::format("etd{}rk", order),
-                fmt::format("{} ETD Runge-Kutta method of order {}",
-                            tableau == &krogstad ? "Krogstad's" : "the",
-                            order),
-                order,
-                0,
-                System::Forcing::nonlinear,
-                true};
-      }
-
-      void attempt(const State    &from,
-                   const double    time,
-                   const Accuracy &step_accuracy,
-                   State          &to,
-                   Vector * /*error*/) override
-      {
-        begin(from, time, step_accuracy, to);
-        const Scratch w(from.u);
-        const Scratch f(from.u);
-        transfer(w, *frozen, from.u, *from.snapshot);
-        slope(f, *from.snapshot, from.u);
-        runge_kutta(*tableau, w, f, to);
-      }
-
-    private:
-      const unsigned int order;
-      const Tableau     *tableau;
-    };
-
-    /** Integrates the polynomial through the last values of N, at any step sizes. */
-    class Multistep : public ExponentialTimeDifferencing
-    {
-    public:
-      Multistep(const Section & /*section*/, const Context & /*context*/, const unsigned int order)
-        : order(order)
+      Values(const Vector &like, const double c)
+        : w(like)
+        , f(like)
+        , N(like)
+        , c(c)
       {}
 
-      Properties properties() const override
-      {
-        return {fmt::format("etd{}", order),
-                fmt::format("the {}-step ETD method", order),
-                order,
-                order,
-                System::Forcing::nonlinear,
-                true};
-      }
+      Scratch w, f, N;
+      double  c;
+    };
+    std::deque<Values> values;
+    Vector            &w = values.emplace_back(from.u, 0).w;
+    transfer(w, *frozen, from.u, *from.snapshot);
+    slope(values[0].f, *from.snapshot, from.u);
+    explicit_part(values[0].N, values[0].f, w);
 
-      void initialize(const System &new_system) override
+    for (const EtdStage &stage : tableau)
       {
-        Integrator::initialize(new_system);
-        history.clear();
-      }
-
-      void attempt(const State    &from,
-                   const double    time,
-                   const Accuracy &step_accuracy,
-                   State          &to,
-                   Vector         *error) override
-      {
-        begin(from, time, step_accuracy, to);
-        nodes.clear();
-        values.clear();
-        const Scratch w(from.u);
-        const Scratch f(from.u);
-        for (const State &past : history)
-          sample(past, from.time(), w, f);
-        sample(from, from.time(), w, f);
-
-        if (nodes.size() < order)
-          runge_kutta(order == 2 ? cox_matthews_2 : cox_matthews_4, w, f, to);
-        else
+        std::deque<Scratch> sums;
+        Propagator::Terms   terms;
+        for (const std::vector<double> &weights : stage.weights)
           {
-            std::deque<Scratch> sums;
-            Propagator::Terms   terms = polynomial(lagrange_derivatives(nodes, 0), sums);
-            terms[0]                  = &*f;
-            const Scratch end(from.u);
-            propagator.advance(w, tau, terms, accuracy, end);
-            transfer(to.u, *to.snapshot, end, *frozen);
-          }
-
-        if (error != nullptr)
-          estimate(*error, from, to);
-      }
-
-      void accept(const State &from) override
-      {
-        if (history.size() + 1 < order)
-          history.push_back(from);
-        else if (order > 1)
-          *std::min_element(history.begin(), history.end(), [](const State &a, const State &b) {
-            return a.time() < b.time();
-          }) = from;
-      }
-
-      void serialize(Archive &archive) override { archive("history", history); }
-
-    private:
-      /** Adds N at a state to the values, and leaves its `w` and its slope `f`. */
-      void sample(const State &state, const double start, Vector &w, Vector &f)
-      {
-        transfer(w, *frozen, state.u, *state.snapshot);
-        slope(f, *state.snapshot, state.u);
-        explicit_part(values.emplace_back(w), f, w);
-        nodes.push_back((state.time() - start) / tau);
-      }
-
-      /** The k-th derivative of a polynomial is the term of phi_(k + 1). */
-      Propagator::Terms polynomial(const std::vector<std::vector<double>> &derivatives,
-                                   std::deque<Scratch>                    &sums) const
-      {
-        Propagator::Terms terms;
-        for (const std::vector<double> &weights : derivatives)
-          {
-            std::vector<Multiple> sum;
+            std::vector<Multiple> sum = {{0, values[0].N},
+                                         {terms.empty() ? 1. : 0., values[stage.base].f}};
             for (std::size_t j = 0; j < weights.size(); ++j)
-              sum.emplace_back(weights[j], values[j]);
-            combine(sums.emplace_back(*values[0]), sum);
+              {
+                sum[0].factor -= weights[j];
+                sum.emplace_back(weights[j], values[j + 1].N);
+              }
+            combine(sums.emplace_back(w), sum);
             terms.push_back(&*sums.back());
           }
-        return terms;
+
+        const Values &next = values.emplace_back(w, values[stage.base].c + stage.c);
+        propagate(values[stage.base].w, stage.c * tau, terms, next.w);
+
+        const Snapshot &now = next.c == 1 ? *to.snapshot : *frozen;
+        transfer(to.u, now, next.w, *frozen);
+        if (&stage == &tableau.back())
+          return;
+        slope(next.f, now, to.u);
+        explicit_part(next.N, next.f, next.w);
       }
+  }
 
-      /** What the step would gain if its polynomial also met the new value. */
-      void estimate(Vector &error, const State &from, const State &to)
-      {
-        const auto    without = lagrange_derivatives(nodes, 0);
-        const Scratch w(error);
-        const Scratch f(error);
-        sample(to, from.time(), w, f);
-        auto gain = lagrange_derivatives(nodes, 0);
-        for (std::size_t k = 0; k < without.size(); ++k)
-          for (std::size_t j = 0; j < without.size(); ++j)
-            gain[k][j] -= without[k][j];
-
-        std::deque<Scratch> sums;
-        propagator.estimate(w, tau, polynomial(gain, sums), accuracy, f);
-        frozen->apply_mass(w, f);
-        to.snapshot->mass_solver().solve(error, w, 0.01);
-      }
-
-      const unsigned int order;
-
-      /** The states before the start of this step, in any order. */
-      std::vector<State> history;
-
-      /** N at those states and at this step's; times count in steps. */
-      std::vector<double> nodes;
-      std::deque<Scratch> values;
-    };
-
-    template <typename Method>
-    Registration<Integrator, Method> add(const char        *name,
-                                         const unsigned int order,
-                                         const char        *kind)
-    {
-      return {name,
-              fmt::format("Exponential {} of order {}; reactions are explicit.", kind, order),
-              order};
-    }
-
-    [[maybe_unused]] const std::array multistep = {add<Multistep>("etd1", 1, "Euler method"),
-                                                   add<Multistep>("etd2", 2, "multistep method"),
-                                                   add<Multistep>("etd3", 3, "multistep method"),
-                                                   add<Multistep>("etd4", 4, "multistep method")};
-    [[maybe_unused]] const std::array one_step  = {
-       add<RungeKutta>("etd2rk", 2, "Runge-Kutta method"),
-       add<RungeKutta>("etd3rk", 3, "Runge-Kutta method"),
-       add<RungeKutta>("etd4rk", 4, "Runge-Kutta method")};
-  } // namespace
 } // namespace tideline

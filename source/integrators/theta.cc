@@ -2,7 +2,7 @@
 #include <tideline/integrators/integrator.h>
 #include <tideline/parameters/registry.h>
 
-#include "algebra/mesh_snapshot.h"
+#include "algebra/mesh_system.h"
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
 #include "integrators/implicit_stages.h"

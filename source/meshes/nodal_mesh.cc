@@ -131,8 +131,13 @@ namespace tideline
     };
     std::uint64_t all = digest(cells);
     for (const Boundary &boundary : boundaries)
-      for (const unsigned int patch : boundary.patches)
-        all += digest(patches[patch]) * (scramble(boundary.id) | 1);
+      {
+        std::uint64_t label = scramble(boundary.id);
+        for (const unsigned char letter : boundary.name)
+          label = scramble(label + letter);
+        for (const unsigned int patch : boundary.patches)
+          all += digest(patches[patch]) * (label | 1);
+      }
     return all;
   }
 

@@ -111,4 +111,15 @@ namespace tideline
       }
     return source;
   }
+
+  Formula without_gaps(const Formula &source, const unsigned int dimension, const double measure)
+  {
+    const Formula offset(1e-7 * std::pow(measure, 1. / dimension));
+    NamedFormulas beside;
+    for (const std::string &name : field_variables(dimension))
+      if (name != "t")
+        beside[name] = variable(name) + offset;
+    return compose("if(here - here == 0, here, beside)",
+                   {{"here", source}, {"beside", substitute(source, beside)}});
+  }
 } // namespace tideline

@@ -18,6 +18,12 @@ namespace tideline
   Formula manufacture_source(const Model                &model,
                              const Species              &species,
                              const std::vector<Formula> &motion);
+
+  /**
+   * Derivatives of a smooth function of sqrt(x^2 + y^2) are 0/0 at the origin. Where the source is
+   * not finite, this takes its value just beside the point, in a domain of the given measure.
+   */
+  Formula without_gaps(const Formula &source, unsigned int dimension, double measure);
 } // namespace tideline
 
 #endif

@@ -132,6 +132,15 @@ namespace tideline
     }
   } // namespace
 
+  std::vector<BoundaryList> Species::boundary_lists() const
+  {
+    std::vector<BoundaryList> lists;
+    for (const std::vector<Condition> *conditions : {&dirichlet, &flux})
+      for (const Condition &condition : *conditions)
+        lists.push_back(condition.boundaries);
+    return lists;
+  }
+
   Model::Model(Parameters &parameters)
   {
     const Section root = parameters.root();

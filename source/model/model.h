@@ -27,6 +27,9 @@ namespace tideline
 
   struct Species
   {
+    /** Those of the Dirichlet conditions, and then those of the fluxes. */
+    std::vector<BoundaryList> boundary_lists() const;
+
     std::string name;
 
     /** One formula, or a tensor row by row. */

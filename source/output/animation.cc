@@ -106,6 +106,13 @@ namespace tideline
         const std::size_t n_listed =
           VtuFormat::n_frames(read_file(run.directory / "solution.pvd").value_or(""));
         write_file(run.directory / "solution.pvd", VtuFormat::collection(times, files));
+        if (const auto n_lost =
+              std::count_if(files.begin(), files.end(), [&](const std::string &file) {
+                return !exists(run.directory / file);
+              }))
+          run.warn(fmt::format("'{}' has lost {} of the frames before the checkpoint",
+                               (run.directory / "solution").string(),
+                               n_lost));
 
         const std::regex frame(R"(solution-(\d{5,9})(\.\d+)?\.p?vtu)");
         for (const std::string &name : list_folder(run.directory / "solution"))

@@ -43,11 +43,15 @@ namespace tideline
     return setting;
   }
 
+  void Parameters::rewrite(const KeyPath &path, const std::string &value)
+  {
+    declarations[declared.at(canonical(path))].value = value;
+  }
+
   void Parameters::rewrite_path(const KeyPath &path, const std::string &value)
   {
-    Declaration &key = declarations[declared.at(canonical(path))];
-    key.value        = value;
-    key.is_path      = true;
+    rewrite(path, value);
+    declarations[declared.at(canonical(path))].is_path = true;
   }
 
   Origin Parameters::origin(const KeyPath &path) const

@@ -30,7 +30,10 @@ namespace tideline
                     const std::string &fallback,
                     const std::string &description);
 
-    /** Marks a value as a path, and changes how print() writes it. */
+    /** Changes how print() writes a value. */
+    void rewrite(const KeyPath &path, const std::string &value);
+
+    /** The same for a path. */
     void rewrite_path(const KeyPath &path, const std::string &value);
 
     Origin origin(const KeyPath &path) const;

@@ -78,7 +78,10 @@ namespace tideline
       text(key, fallback, fmt::format("{} One of: {}.", description, fmt::join(choices, ", ")));
     for (const std::string &candidate : choices)
       if (lower_case(candidate) == lower_case(value))
-        return candidate;
+        {
+          parameters->rewrite(path_to(key), candidate);
+          return candidate;
+        }
     reject(key, "unknown choice " + quote(value) + "; " + suggest(value, choices));
     return fallback;
   }

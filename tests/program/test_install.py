@@ -71,13 +71,15 @@ class Installed(ProgramTest):
                            f"sin({angle})*X + cos({angle})*Y", file=file)["species"]["u"]
         self.assertLess(typed["l2_error"], 1e-3)
         for processes in (1, 2):
-            for key, value in self.solve(step, file=file, processes=processes)["species"]["u"].items():
+            figures = self.solve(step, file=file, processes=processes)["species"]["u"]
+            for key, value in figures.items():
                 self.assertAlmostEqual(value, typed[key], 9)
 
     def test_the_motions_regression_tests_pass_and_can_fail(self):
         folder = self.examples / "motion"
         self.assertIn("0 tests failed out of 2", shell("ctest", "--test-dir", folder / "build"))
-        for name, old, new in [("twist.prm", "Rate = 0.5", "Rate = 1"), ("twist.cc", "(1 -", "(2 -")]:
+        for name, old, new in [("twist.prm", "Rate = 0.5", "Rate = 1"),
+                               ("twist.cc", "(1 -", "(2 -")]:
             original = (folder / name).read_text()
             (folder / name).write_text(original.replace(old, new))
             with self.assertRaisesRegex(AssertionError, "1 tests failed"):
@@ -94,9 +96,11 @@ class Installed(ProgramTest):
         self.assertLess(adaptive, 1e-4)
 
     def test_the_mesh_is_curved_and_named(self):
-        summary = self.solve(file=self.examples / "mesh/sector.prm")
-        self.assertAlmostEqual(summary["measure"], 3 * math.pi / 4, 6)
-        self.assertLess(summary["species"]["u"]["l2_error"], 1e-6)
+        coarse, fine = (self.solve(f"Mesh/Refinements={n}", "Time/Tolerance=1e-9",
+                                   file=self.examples / "mesh/sector.prm") for n in (2, 3))
+        self.assertAlmostEqual(fine["measure"], 3 * math.pi / 4, 5)
+        ratio = coarse["species"]["u"]["l2_error"] / fine["species"]["u"]["l2_error"]
+        self.assertAlmostEqual(math.log2(ratio), 4, delta=0.3)
 
     def test_plugin_state_survives_a_resume(self):
         libraries = (f"Plugin libraries={self.examples}/observer/build/libarrival.so, "
@@ -110,6 +114,13 @@ class Installed(ProgramTest):
         self.assertEqual(self.table("statistics.csv"), expected)
         self.assertEqual((self.folder / "out/arrivals.txt").read_text().split(),
                          ["0.530000", "6.810000", "13.090000"])
+
+    def test_a_resume_without_an_observer_warns(self):
+        run = [self.examples / "observer/arrival.prm", "--output=out", "--set=Output/Frames=0"]
+        self.call(*run, "--set=Time/End=1")
+        self.write("bare.prm", "set Dimension = 1")
+        self.assertIn("what a missing one has gathered is dropped",
+                      self.call("bare.prm", *run[1:], "--resume").stderr)
 
     def test_the_library_gives_exact_solutions_and_writes_no_file(self):
         def maxima(name):
@@ -129,15 +140,17 @@ class Installed(ProgramTest):
         for content, message in [
                 (None, "cannot read 'bad.so': No such file"),
                 (b"text", "is not a library of tideline plugins"),
-                (good.replace(b"interface 1,", b"interface 0,"), "interface: 'interface 0' instead"),
+                (good[:len(good) // 2], "is cut short"),
+                (good.replace(b"interface 1,", b"interface 0,"), "'interface 0' instead"),
                 (good.replace(version, b", deal.II 8"), "another version of deal.II"),
-                (good.replace(b", release\0", b", debug\0\0\0"), "other flavour of deal.II: 'debug'"),
-                (good.replace(b"libtideline.so", b"libtidelime.so"), "cannot be loaded: libtidelime"),
+                (good.replace(b", release\0", b", debug\0\0\0"), "flavour of deal.II: 'debug'"),
+                (good.replace(b"libtideline.so", b"libtidelime.so"), "be loaded: libtidelime"),
                 (good.replace(b"\0twist\0", b"\0Rigid\0"), "'Rigid' to Motion/Type, but that name "
                                                            "is already taken by .*libtideline")]:
             if content:
                 self.write("bad.so", content)
-            self.assertRegex(self.refusal("Plugin libraries=bad.so"), "Plugin libraries: .*" + message)
+            self.assertRegex(self.refusal("Plugin libraries=bad.so"),
+                             "Plugin libraries: .*" + message)
         self.write("a.so", good)
         self.write("b.so", good)
         self.assertRegex(self.refusal("Plugin libraries=a.so; b.so"), "'b.so' .* taken by .*a.so")
@@ -155,7 +168,8 @@ class Installed(ProgramTest):
         self.assertEqual(len(quotes), guide.count("```") // 2)
         self.assertGreater(len(quotes), 4)
         for name, text in quotes:
-            self.assertIn(" ".join(text.split()), " ".join((ROOT / "doc" / name).read_text().split()))
+            source = (ROOT / "doc" / name).read_text()
+            self.assertIn(" ".join(text.split()), " ".join(source.split()))
 
 
 if __name__ == "__main__":

@@ -93,7 +93,8 @@ class Resume(ProgramTest):
                 self.call("case.prm", "--output", "unbroken", *settings)
                 size = len(self.results("unbroken")["statistics.csv"])
                 n_killed = 0
-                for i, share in enumerate([0] + sorted(generator.uniform(0, 0.9) for _ in range(7))):
+                shares = [0] + sorted(generator.uniform(0, 0.9) for _ in range(7))
+                for i, share in enumerate(shares):
                     process = self.start(
                         *settings, *["--resume"][:i],
                         until=lambda: table.exists() and table.stat().st_size > share * size)
@@ -127,7 +128,7 @@ class Resume(ProgramTest):
         self.assertIn("cannot write", process.communicate()[1])
         self.assertEqual(process.returncode, 1)
         said = self.call("case.prm", "--resume", *LONG, "--set=Time/End=1e-4").stderr
-        self.assertEqual(said, "")
+        self.assertRegex(said, r"^Warning: --set: Time/End: .*the run ends earlier\n$")
         self.assertEqual([row["step"] for row in self.table("statistics.csv")], list(range(1001)))
 
     def test_another_number_of_processes(self):
@@ -149,12 +150,14 @@ class Resume(ProgramTest):
         step = "--set=Time/Step size=0.1"
         self.call("case.prm", step, "--output", "unbroken", "--set=Output/Frames=0")
         self.call("case.prm", step, "--set=Time/End=0.3", "--set=Output/Frames=3")
-        self.assertEqual(self.call("case.prm", step, "--set=Output/Frames=10", "--resume").stderr, "")
+        said = self.call("case.prm", step, "--set=Output/Frames=10", "--resume").stderr
+        self.assertEqual(said, "")
         np.testing.assert_allclose(self.frame_times(), np.linspace(0, 1, 11))
         np.testing.assert_allclose([row["time"] for row in self.table("statistics.csv")],
                                    np.linspace(0, 1, 11))
         for name, figures in self.summary("unbroken")["species"].items():
-            self.assertAlmostEqual(self.summary()["species"][name]["l2_norm"], figures["l2_norm"], 11)
+            resumed = self.summary()["species"][name]
+            self.assertAlmostEqual(resumed["l2_norm"], figures["l2_norm"], 11)
 
         before = self.results()
         self.call("case.prm", step, "--set=Output/Frames=10", "--resume")
@@ -185,9 +188,10 @@ class Resume(ProgramTest):
         self.assertRegex(said, r"^Warning: --set: Time/Integrator: is 'etd2', but .*\n$")
 
     def test_a_mesh_file_counts_by_its_content(self):
-        def square(flip=False, shift=0, group=1):
+        def square(flip=False, shift=0, group=1, name="wall"):
             cells = ("1 2 4", "2 3 4") if flip else ("1 2 3", "1 3 4")
-            return (f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n"
+            return (f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 1 \"{name}\"\n"
+                    f"$EndPhysicalNames\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n"
                     f"3 1 {1 + shift} 0\n4 0 1 0\n$EndNodes\n$Elements\n3\n1 1 2 {group} 1 1 2\n"
                     f"2 2 2 9 1 {cells[0]}\n3 2 2 9 1 {cells[1]}\n$EndElements\n")
 
@@ -196,7 +200,7 @@ class Resume(ProgramTest):
                                  "set Path = mesh.msh\nend\nend\n")
         self.take_steps(1, "--output=out", file="a/case.prm")
         (self.folder / "a").rename(self.folder / "b")
-        for change in ({"flip": True}, {"shift": 1e-6}, {"group": 2}):
+        for change in ({"flip": True}, {"shift": 1e-6}, {"group": 2}, {"name": "rim"}):
             self.write("b/mesh.msh", square(**change))
             self.assert_refused("--resume", "--output=out", file="b/case.prm",
                                 message="Mesh: the mesh has changed")
@@ -226,6 +230,30 @@ class Resume(ProgramTest):
         (self.folder / "out/statistics.csv").unlink()
         self.assertIn("has lost 2 of the rows", self.call("case.prm", "--resume").stderr)
         self.assertEqual(self.table("statistics.csv")[0]["step"], 2)
+
+    def test_lost_frames_are_told(self):
+        self.take_steps(2)
+        (self.folder / "out/solution/solution-00000.vtu").unlink()
+        self.assertIn("has lost 1 of the frames", self.call("case.prm", "--resume").stderr)
+
+    def test_check_tells_whether_a_run_can_resume(self):
+        self.take_steps(1)
+        before = self.files()
+        self.assertIn("Resuming at", self.call("check", "case.prm", "--resume").stdout)
+        self.assertEqual(self.files(), before)
+        self.assert_refused("case.prm", "--resume", "--set=Discretization/Degree=2", file="check",
+                            message="Discretization/Degree")
+
+    def test_a_formula_that_differs_in_letter_case_is_a_change(self):
+        self.take_steps(1, "--set=Species v/Reaction=x")
+        self.assertIn("Species v/Reaction: is 'X', but",
+                      self.call("case.prm", "--resume", "--set=Species v/Reaction=X").stderr)
+
+    def test_a_log_that_nobody_reads_does_not_end_the_run(self):
+        with subprocess.Popen([PROGRAM, "case.prm"], cwd=self.folder,
+                              stdout=subprocess.PIPE) as process:
+            process.stdout.close()
+        self.assertEqual((process.returncode, self.summary()["status"]), (0, "finished"))
 
     def test_an_unfinished_run_is_discarded_only_on_request(self):
         self.assertIn("no checkpoint to resume", self.call("case.prm", "--resume", status=2).stderr)

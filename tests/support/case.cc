@@ -49,7 +49,7 @@ namespace tideline::test
     return integrator;
   }
 
-  std::vector<Method> all_methods()
+  std::vector<Method> all_methods(const bool on_grid)
   {
     std::vector<Method> methods;
     const auto          add = [&](const std::string &name, const std::string &option = "") {
@@ -57,13 +57,15 @@ namespace tideline::test
       if (!option.empty())
         method.settings.push_back("Time/" + name + "/" + option);
       method.properties = method.create()->properties();
-      methods.push_back(method);
+      if (on_grid || !method.properties.splits_by_axis)
+        methods.push_back(method);
     };
     for (const auto &entry : Registry<Integrator>::entries())
       add(entry.first);
     for (const char *stages : {"1", "2", "4", "5"})
       add("radau", std::string("Stages=") + stages);
     add("etd4rk", "Variant=krogstad");
+    add("eserk4", "Variant=B");
     return methods;
   }
 
@@ -90,6 +92,30 @@ namespace tideline::test
           observe(*stepper);
       }
     return *this;
+  }
+
+  std::vector<std::string> Case::warnings_of_run()
+  {
+    std::vector<std::string> all;
+    const auto               look = [&](Stepper               &/*stepper*/) {
+      for (const std::vector<std::string> &some :
+           {problem.discretization->new_warnings(state()),
+            problem.integrator->new_warnings(
+              state(), stepper->n_steps > 0 ? stepper->last_step_size() : problem.time.step_size)})
+        all.insert(all.end(), some.begin(), some.end());
+    };
+    look(*stepper);
+    solve(look);
+    return all;
+  }
+
+  double Case::max_distance(const Case &other) const
+  {
+    const std::vector<double> ours = values().species[0], theirs = other.values().species[0];
+    double                    largest = 0;
+    for (std::size_t node = 0; node < ours.size(); ++node)
+      largest = std::max(largest, std::abs(ours[node] - theirs.at(node)));
+    return largest;
   }
 
   double Case::distance(const Case &other) const

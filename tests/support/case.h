@@ -27,7 +27,7 @@ namespace tideline::test
   };
 
   /** Every registered integrator, and the options that make it another method. */
-  std::vector<Method> all_methods();
+  std::vector<Method> all_methods(bool on_grid = false);
 
   /** A problem that is solved in memory. */
   class Case
@@ -38,6 +38,9 @@ namespace tideline::test
 
     /** Steps to the end, and calls `observe` after each step. */
     Case &solve(const std::function<void(Stepper &)> &observe = {});
+
+    /** Steps to the end, and returns what the discretization and the integrator have warned of. */
+    std::vector<std::string> warnings_of_run();
 
     const State &state() const { return stepper->state(); }
 
@@ -52,6 +55,9 @@ namespace tideline::test
 
     /** The L2 distance from a solution on the same mesh. */
     double distance(const Case &other) const;
+
+    /** The largest difference in the first species. */
+    double max_distance(const Case &other) const;
 
     Parameters             parameters;
     const Problem          problem;

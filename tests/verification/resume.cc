@@ -71,7 +71,7 @@ namespace tideline::test
 
   TEST_F(Resume, EveryIntegratorGoesOnToTheSameBytes)
   {
-    for (const Method &method : all_methods())
+    for (const Method &method : all_methods(/*on_grid=*/true))
       for (const char *steps : {"Time/Tolerance=1e-3", "Time/Step size=0.09"})
         {
           SCOPED_TRACE(method.label + steps);
@@ -79,6 +79,8 @@ namespace tideline::test
           expect_breaks_change_nothing(
             method.settings +
             Settings{steps,
+                     method.properties.splits_by_axis ? "Discretization/Type=tensor-grid" :
+                                                        "Discretization/Type=finite-element",
                      "Mesh/box/Subdivisions=5",
                      "Motion/Type=growth",
                      "Species=u, v",
@@ -100,6 +102,20 @@ namespace tideline::test
                                   "Equation/Material velocity=0; 1",
                                   "Species u/Diffusion=0.001",
                                   "Species u/Initial value=sin(2*pi*y)"});
+  }
+
+  TEST_F(Resume, SmoothingAndFactorsOnAPeriodicGridGoOn)
+  {
+    for (const std::string name : {"etdrk4-split", "etdrk4-pade"})
+      expect_breaks_change_nothing({"Discretization/Type=tensor-grid",
+                                    "Mesh/box/Subdivisions=6",
+                                    "Mesh/box/Periodic=x",
+                                    "Species u/Reaction=1 - u^2",
+                                    "Species u/Initial value=rand()",
+                                    "Species u/Dirichlet=ymin: 0",
+                                    "Time/Step size=0.09",
+                                    "Time/Integrator=" + name,
+                                    "Time/" + name + "/Smoothing steps=3"});
   }
 
   TEST_F(Resume, ARunStopsBeforeAFoldAtTheSameStep)

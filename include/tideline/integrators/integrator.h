@@ -4,7 +4,9 @@
 #include <tideline/algebra/archive.h>
 #include <tideline/algebra/system.h>
 
+#include <limits>
 #include <string>
+#include <vector>
 
 namespace tideline
 {
@@ -20,6 +22,9 @@ namespace tideline
     {
       /** Of the time error; zero with a fixed step. */
       double tolerance = 0;
+
+      /** The fixed step, which a few steps may fall short of; zero if steps adapt. */
+      double step_size = 0;
     };
 
     struct Properties
@@ -43,6 +48,9 @@ namespace tideline
 
       /** With exact solves it conserves mass, so the driver may restore it. */
       bool conservative = false;
+
+      /** It solves along the lines of a tensor grid, and runs on nothing else. */
+      bool splits_by_axis = false;
     };
 
     virtual ~Integrator() = default;
@@ -51,6 +59,21 @@ namespace tideline
 
     /** Starts a run, and forgets any earlier one. */
     virtual void initialize(const System &new_system) { system = &new_system; }
+
+    /** Before the first step: throws an InputError if the method's keys do not suit this state. */
+    virtual void check(const State & /*first*/) {}
+
+    /** A bound on the next adaptive step, where stability needs one. */
+    virtual double longest_step(const State & /*from*/)
+    {
+      return std::numeric_limits<double>::infinity();
+    }
+
+    /** Reasons not to trust the method near this state, at this step size. Give each once. */
+    virtual std::vector<std::string> new_warnings(const State & /*state*/, double /*step_size*/)
+    {
+      return {};
+    }
 
     /**
      * Steps from a state to a later time, or throws a StepFailure. `to.u` has the right size.

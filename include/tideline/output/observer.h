@@ -69,7 +69,7 @@ namespace tideline
     virtual void serialize(Archive & /*archive*/) {}
 
     /**
-     * Called after loading, for the checkpoint's step, which observe() has already seen. Files that
+     * Called after loading, for the checkpoint's step, in place of observe(). Files that
      * grow may hold later steps, which will come again.
      */
     virtual void resume(const Run & /*run*/, const Progress & /*progress*/) {}

@@ -67,23 +67,15 @@ namespace tideline::finite_element
     }
   } // namespace
 
-  Statistics compute_statistics(const Space &space, const State &state)
+  Statistics compute_statistics(const State &state)
   {
     const Operators          &operators = SemiDiscrete::operators(*state.snapshot);
     const std::vector<double> masses    = operators.masses(state.u);
     Statistics                statistics{operators.measure, {}, {}};
     for (unsigned int s = 0; s < masses.size(); ++s)
       {
-        const double *const values = space.layout.part(state.u, s);
-        double              min    = std::numeric_limits<double>::max();
-        double              max    = -min;
-        for (unsigned int i = 0, n = space.mesh.n_owned(); i < n; ++i)
-          {
-            min = std::min(min, values[i]);
-            max = std::max(max, values[i]);
-          }
-        statistics.species.push_back(
-          {masses[s], MPI::min(min, space.communicator()), MPI::max(max, space.communicator())});
+        const auto [min, max] = extremes(state.u, s, masses.size());
+        statistics.species.push_back({masses[s], min, max});
       }
     return statistics;
   }

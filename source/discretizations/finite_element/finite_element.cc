@@ -4,8 +4,10 @@
 #include "base/memory.h"
 #include "discretizations/finite_element/diagnostics.h"
 #include "discretizations/finite_element/grid.h"
+#include "discretizations/finite_element/peclet.h"
 #include "discretizations/finite_element/probes.h"
-#include "discretizations/finite_element/watchdog.h"
+#include "discretizations/root_watch.h"
+#include "meshes/mesh_choice.h"
 #include "motions/mesh_motion.h"
 
 namespace tideline::finite_element
@@ -18,34 +20,17 @@ namespace tideline::finite_element
     public:
       FiniteElements(const Section & /*section*/, const Context &context)
         : context(context)
-        , mesh_section(context.root.subsection("Mesh"))
+        , given(context.root, context.model.dimension, context.model.space_dimension)
         , section(context.root.subsection("Discretization"))
         , probes(context.root.subsection("Output"), context.model.space_dimension)
       {
-        const bool simplices =
-          mesh_section.choice(
-            "Cell shape", "simplex", {"simplex", "hypercube"}, "Of built-in meshes.") == "simplex";
-        n_refinements =
-          mesh_section.integer("Refinements",
-                               0,
-                               "Each halves the cells' size. New points follow a curved shape.",
-                               0,
-                               30);
-        mesh_plugin = Registry<Mesh>::select(mesh_section,
-                                             "Type",
-                                             "box",
-                                             "The given mesh.",
-                                             {context.model.dimension,
-                                              context.model.space_dimension,
-                                              simplices ? CellShape::simplex : CellShape::hypercube,
-                                              mesh_section.origin("Type")});
-        degree      = section.integer("Degree",
+        degree = section.integer("Degree",
                                  1,
                                  "Of the solution and the geometry: up to 2 on "
-                                      "triangles and tetrahedra, and 4 on other cells.",
+                                 "triangles and tetrahedra, and 4 on other cells.",
                                  1,
                                  4);
-        lumped      = section.choice("Mass matrix",
+        lumped = section.choice("Mass matrix",
                                 "consistent",
                                 {"consistent", "lumped"},
                                 "Lumping sums each row into its diagonal.") == "lumped";
@@ -63,7 +48,6 @@ namespace tideline::finite_element
         digest      = whole->connectivity_digest();
         probes.attach(*space);
         semi_discrete.emplace(*space);
-        watchdog.emplace(*semi_discrete);
       }
 
       const System &system() const override { return *semi_discrete; }
@@ -71,13 +55,13 @@ namespace tideline::finite_element
       State initial_state(const double time) const override
       {
         State state = semi_discrete->initial_state(time);
-        watchdog->check_initial(state);
+        roots.check_initial(state);
         return state;
       }
 
       Statistics statistics(const State &state) const override
       {
-        Statistics result = compute_statistics(*space, state);
+        Statistics result = compute_statistics(state);
         probes.measure(result, state.u, SemiDiscrete::operators(*state.snapshot).positions);
         return result;
       }
@@ -98,7 +82,14 @@ namespace tideline::finite_element
 
       std::vector<std::string> new_warnings(const State &state) override
       {
-        return watchdog->new_warnings(state);
+        std::vector<std::string> warnings = roots.new_warnings(state);
+        if (const auto warning =
+              warned_of_peclet ? std::nullopt : check_peclet_number(*semi_discrete, state))
+          {
+            warnings.push_back(*warning);
+            warned_of_peclet = true;
+          }
+        return warnings;
       }
 
       const Vector &layout() const override { return space->zero; }
@@ -111,15 +102,19 @@ namespace tideline::finite_element
 
       std::uint64_t connectivity_digest() const override { return digest; }
 
-      void serialize(Archive &archive) override { watchdog->serialize(archive); }
+      void serialize(Archive &archive) override
+      {
+        roots.serialize(archive);
+        archive("warned of Peclet", warned_of_peclet);
+      }
 
     private:
       NodalMesh build_mesh() const
       {
-        CoarseMesh         coarse    = mesh_plugin->create();
+        CoarseMesh         coarse    = given.plugin->create();
         const unsigned int dimension = context.model.dimension;
         if (coarse.origin.key.empty())
-          coarse.origin = mesh_section.origin("Type");
+          coarse.origin = given.section.origin("Type");
         if (coarse.shape == CellShape::simplex && dimension > 1 && degree > 2)
           throw InputError(section.origin("Degree"),
                            "triangles and tetrahedra go up to degree 2; lower "
@@ -134,27 +129,28 @@ namespace tideline::finite_element
         const double  n_entries =
           std::pow(element.n_nodes(), 2) *
           (coarse.shape == CellShape::simplex ? 1. / (dimension * dimension) : 0.6);
-        check_memory(std::ldexp(coarse.cells.size(), static_cast<int>(dimension * n_refinements)),
-                     500 + 150 * n_entries * double(context.model.names.size()),
-                     mesh_section.origin(n_refinements > 0 ? "Refinements" : "Type"));
+        check_memory(
+          std::ldexp(coarse.cells.size(), static_cast<int>(dimension * given.n_refinements)),
+          500 + 150 * n_entries * double(context.model.names.size()),
+          given.section.origin(given.n_refinements > 0 ? "Refinements" : "Type"));
         return make_nodal_mesh(
-          std::move(coarse), element, context.model.space_dimension, n_refinements);
+          std::move(coarse), element, context.model.space_dimension, given.n_refinements);
       }
 
-      const Context         context;
-      const Section         mesh_section;
-      const Section         section;
-      unsigned int          n_refinements = 0;
-      std::unique_ptr<Mesh> mesh_plugin;
-      unsigned int          degree = 1;
-      bool                  lumped = false;
+      const Context    context;
+      const MeshChoice given;
+      const Section    section;
+
+      unsigned int degree = 1;
+      bool         lumped = false;
 
       std::optional<Space>        space;
       std::optional<SemiDiscrete> semi_discrete;
       Probes                      probes;
       Grid                        output_grid;
       std::uint64_t               digest = 0;
-      std::optional<Watchdog>     watchdog;
+      RootWatch                   roots{context.model};
+      bool                        warned_of_peclet = false;
     };
 
     const Registration<Discretization, FiniteElements> finite_elements(

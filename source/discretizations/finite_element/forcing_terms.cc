@@ -79,7 +79,10 @@ namespace tideline::finite_element
         {
           evaluate(term.value.formula, term, time, operators);
           if (term.is_manufactured && find_not_finite(nodal.data(), nodal.size()) < nodal.size())
-            fill_gaps(term, time, operators);
+            evaluate(without_gaps(term.value.formula, space.model.dimension, operators.measure),
+                     term,
+                     time,
+                     operators);
           require_finite(nodal.data(), nodal.size(), operators.positions, time, term.value.origin);
           add_product(load, term.species, 1, mass_of(term, operators), nodal);
         }
@@ -178,23 +181,6 @@ namespace tideline::finite_element
     std::fill(nodal.begin(), nodal.end(), 0);
     for (std::size_t i = 0; i < unknowns.size(); ++i)
       nodal[unknowns[i]] = values[i];
-  }
-
-  void ForcingTerms::fill_gaps(const Term      &term,
-                               const double     time,
-                               const Operators &operators) const
-  {
-    const Formula offset(1e-7 * std::pow(operators.measure, 1. / space.model.dimension));
-    NamedFormulas beside;
-    for (const std::string &name : field_variables(space.model.space_dimension))
-      if (name != "t")
-        beside[name] = variable(name) + offset;
-    const Formula &here = term.value.formula;
-    evaluate(compose("if(here - here == 0, here, beside)",
-                     {{"here", here}, {"beside", substitute(here, beside)}}),
-             term,
-             time,
-             operators);
   }
 
   const SparseMatrix &ForcingTerms::mass_of(const Term &term, const Operators &operators) const

@@ -60,12 +60,6 @@ namespace tideline::finite_element
                   double           time,
                   const Operators &operators) const;
 
-    /**
-     * Derivatives of a smooth function of sqrt(x^2 + y^2) are 0/0 at the origin. This replaces such
-     * values in `nodal` by those just beside the node.
-     */
-    void fill_gaps(const Term &term, double time, const Operators &operators) const;
-
     const SparseMatrix &mass_of(const Term &term, const Operators &operators) const;
 
     /** Adds a multiple of `matrix` times `values` to one species of `dst`. */

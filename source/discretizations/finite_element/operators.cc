@@ -9,7 +9,6 @@
 
 namespace tideline::finite_element
 {
-  namespace MPI = dealii::Utilities::MPI;
 
   Operators::Operators(const Space *space)
     : positions(space->mesh.nodes)
@@ -49,7 +48,10 @@ namespace tideline::finite_element
 
   void Operators::move(const double time)
   {
-    space.motion.move(time, space.mesh.nodes, positions);
+    {
+      const auto turn = space.take_turn_with_motion();
+      space.motion.move(time, space.mesh.nodes, positions);
+    }
     for (unsigned int axis = 0; axis < positions.dimension(); ++axis)
       require_finite(positions[axis], positions.size(), space.mesh.nodes, time, {"", 0, "Motion"});
   }
@@ -84,7 +86,10 @@ namespace tideline::finite_element
   void Operators::mesh_velocity(const double time, Points &velocities) const
   {
     velocities.reinit(positions.dimension(), positions.size());
-    space.motion.velocity(time, space.mesh.nodes, velocities);
+    {
+      const auto turn = space.take_turn_with_motion();
+      space.motion.velocity(time, space.mesh.nodes, velocities);
+    }
     for (unsigned int axis = 0; axis < positions.dimension(); ++axis)
       require_finite(
         velocities[axis], positions.size(), positions, time, {"", 0, "Motion: the velocity"});
@@ -122,14 +127,16 @@ namespace tideline::finite_element
     const unsigned int               n       = pattern.n_rows();
     thread_local std::vector<double> ones;
     ones.resize(pattern.n_columns(), 1);
-    measure = MPI::sum(mass.vmult_ghosted(row_sums.data(), ones.data()), space.communicator());
+    measure =
+      sum_over_processes(mass.vmult_ghosted(row_sums.data(), ones.data()), space.communicator());
 
     // Row sums can be zero or negative, but the diagonal is always positive.
     double *const diagonal = weights.begin();
     for (unsigned int row = 0; row < n; ++row)
       diagonal[row] = mass[pattern.diagonal_slot(row)];
     const kernels::Term scaled{
-      measure / MPI::sum(kernels::dot(n, diagonal, ones.data()), space.communicator()), diagonal};
+      measure / sum_over_processes(kernels::dot(n, diagonal, ones.data()), space.communicator()),
+      diagonal};
     for (unsigned int s = space.layout.n_species(); s-- > 0;)
       kernels::combine(n, &scaled, 1, space.layout.part(weights, s));
   }
@@ -146,7 +153,7 @@ namespace tideline::finite_element
     std::vector<double> result(space.layout.n_species());
     for (unsigned int s = 0; s < result.size(); ++s)
       result[s] = kernels::dot(row_sums.size(), row_sums.data(), space.layout.part(u, s));
-    MPI::sum(result, space.communicator(), result);
+    reduce(result.data(), result.size(), space.communicator());
     return result;
   }
 } // namespace tideline::finite_element

@@ -25,27 +25,12 @@ namespace tideline::finite_element
     }
   } // namespace
 
-  Probes::Probes(const Section &output, const unsigned int space_dimension)
-    : riding(output.points("Probes",
-                           "",
-                           space_dimension,
-                           "Points of the given mesh, separated by ';'. They ride with it."))
-    , fixed(output.points("Fixed probes",
-                          "",
-                          space_dimension,
-                          "Points that stay. Their columns are empty while they are outside."))
-    , origin(output.origin("Probes"))
-  {}
-
   void Probes::attach(const Space &new_space)
   {
     space = &new_space;
     for (const std::vector<double> &point : riding)
       if (seats.emplace_back(locate(to_place(point), space->mesh.nodes)).distance > curved_reach)
-        throw InputError(origin,
-                         fmt::format("({}) is not in the given mesh; move it, "
-                                     "or list it in Fixed probes",
-                                     fmt::join(point, ", ")));
+        throw not_in_mesh(point);
   }
 
   void Probes::measure(Statistics &statistics, const Vector &u, const Points &positions) const

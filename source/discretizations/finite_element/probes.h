@@ -3,14 +3,15 @@
 
 #include "discretizations/discretization.h"
 #include "discretizations/finite_element/space.h"
+#include "discretizations/probe_points.h"
 
 namespace tideline::finite_element
 {
   /** Points at which the statistics give the solution. */
-  class Probes
+  class Probes : private ProbePoints
   {
   public:
-    Probes(const Section &output, unsigned int space_dimension);
+    using ProbePoints::ProbePoints;
 
     /** Throws an InputError if a probe that rides with the mesh is not in it. */
     void attach(const Space &space);
@@ -35,12 +36,9 @@ namespace tideline::finite_element
                      const Location    &location,
                      double             reach) const;
 
-    const std::vector<std::vector<double>> riding;
-    const std::vector<std::vector<double>> fixed;
-    const Origin                           origin;
-    const Space                           *space = nullptr;
-    std::vector<Location>                  seats;
-    mutable NodalFields                    fields;
+    const Space          *space = nullptr;
+    std::vector<Location> seats;
+    mutable NodalFields   fields;
   };
 } // namespace tideline::finite_element
 

@@ -2,10 +2,8 @@
 
 #include "algebra/vector_operations.h"
 #include "base/collective.h"
+#include "base/scramble.h"
 #include "discretizations/finite_element/snapshot.h"
-#include "formula/tape.h"
-
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -13,7 +11,7 @@ namespace tideline::finite_element
 {
   namespace
   {
-    bool has_static_matrices(const Space &space)
+    bool never_changes(const Space &space)
     {
       std::vector<Formula> formulas = space.motion.formulas();
       if (formulas.empty())
@@ -35,7 +33,7 @@ namespace tideline::finite_element
     , known_properties{space.model.forcing().first,
                        space.model.material_velocity.empty(),
                        space.layout.n_species()}
-    , is_static(has_static_matrices(space))
+    , is_static(never_changes(space))
   {}
 
   std::shared_ptr<const Snapshot> SemiDiscrete::at(const double time) const
@@ -49,6 +47,14 @@ namespace tideline::finite_element
         instant->time = time;
       }
     return std::make_shared<View>(*this, instant);
+  }
+
+  void SemiDiscrete::fill_with_noise(Vector &v) const
+  {
+    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
+      for (unsigned int i = 0; i < space.mesh.n_owned(); ++i)
+        space.layout.part(v, s)[i] =
+          uniform_random((std::uint64_t(s) << 32) + space.mesh.whole_numbers[i]) - 0.5;
   }
 
   void SemiDiscrete::fill(Instant &instant, const double time) const
@@ -89,18 +95,8 @@ namespace tideline::finite_element
     State         state{at(time), space.zero};
     const Points &positions = operators(*state.snapshot).positions;
 
-    // A node's number in the whole mesh does not depend on the processes.
-    std::vector<double> keys(space.mesh.whole_numbers.begin(), space.mesh.whole_numbers.end());
-    for (double &key : keys)
-      key += std::ldexp(space.model.random_seed, 32);
-    const Arguments arguments = Arguments()
-                                  .set("t", time)
-                                  .set_reference(space.mesh.nodes)
-                                  .set_current(positions)
-                                  .set_array(random_variable, keys.data());
-    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
-      space.model.species[s].initial_value.formula.evaluate(
-        arguments, space.mesh.n_owned(), space.layout.part(state.u, s));
+    set_initial_values(
+      state.u, space.model, time, space.mesh.nodes, positions, space.mesh.whole_numbers);
     state.snapshot->constrain(state.u);
 
     NodalFields fields;
@@ -120,19 +116,7 @@ namespace tideline::finite_element
           }
     });
 
-    try
-      {
-        Vector only_checked = space.zero;
-        state.snapshot->add_forcing(only_checked, 1, state.u);
-      }
-    catch (const StepFailure &failure)
-      {
-        throw InvalidTime(time,
-                          fmt::format("{} at t = {:.6g}; check its divisions, roots and "
-                                      "logarithms, and the initial values",
-                                      failure.what(),
-                                      time));
-      }
+    check_initial_forcing(state);
     return state;
   }
 

@@ -1,13 +1,14 @@
 #ifndef tideline_discretizations_finite_element_semi_discrete_h
 #define tideline_discretizations_finite_element_semi_discrete_h
 
+#include "algebra/mesh_system.h"
 #include "base/pool.h"
 #include "discretizations/finite_element/forcing_terms.h"
 
 namespace tideline::finite_element
 {
   /** The System of a Space. It recycles the storage of its snapshots. */
-  class SemiDiscrete : public System
+  class SemiDiscrete : public MeshSystem
   {
   public:
     explicit SemiDiscrete(const Space &space);
@@ -15,6 +16,14 @@ namespace tideline::finite_element
     Properties properties() const override { return known_properties; }
 
     std::shared_ptr<const Snapshot> at(double time) const override;
+
+    bool has_static_matrices() const override { return is_static; }
+
+    bool has_diagonal_mass() const override { return space.lumped; }
+
+    std::unique_ptr<System> twin() const override { return std::make_unique<SemiDiscrete>(space); }
+
+    void fill_with_noise(Vector &v) const override;
 
     /** Throws an InvalidTime if the equation makes no sense at that state. */
     State initial_state(double time) const;
@@ -27,7 +36,6 @@ namespace tideline::finite_element
 
   private:
     class View;
-    class Linearized;
 
     /** All that depends on the time alone. */
     struct Instant

@@ -1,5 +1,6 @@
 #include "discretizations/finite_element/snapshot.h"
 
+#include "algebra/sparse_linearization.h"
 #include "algebra/vector_operations.h"
 #include "base/collective.h"
 
@@ -11,38 +12,6 @@
 namespace tideline::finite_element
 {
   namespace MPI = dealii::Utilities::MPI;
-
-  class SemiDiscrete::Linearized : public Linearization
-  {
-  public:
-    Linearized(const SemiDiscrete                &system,
-               std::shared_ptr<const Instant>     instant,
-               std::shared_ptr<const BlockMatrix> matrix,
-               const bool                         is_symmetric,
-               std::vector<double>                sizes = {})
-      : system(system)
-      , instant(std::move(instant))
-      , matrix(std::move(matrix))
-      , is_symmetric(is_symmetric)
-      , sizes(std::move(sizes))
-    {}
-
-    void apply(Vector &dst, const Vector &src) const override { matrix->vmult(dst, src); }
-
-    std::shared_ptr<const Solver> solver(const double alpha, const double beta) const override
-    {
-      const auto result = system.solvers.acquire(system.space.layout);
-      result->reinit(alpha, instant->operators->mass, beta, *matrix, is_symmetric, sizes);
-      return result;
-    }
-
-  private:
-    const SemiDiscrete                      &system;
-    const std::shared_ptr<const Instant>     instant;
-    const std::shared_ptr<const BlockMatrix> matrix;
-    const bool                               is_symmetric;
-    const std::vector<double>                sizes;
-  };
 
   SemiDiscrete::View::View(const SemiDiscrete                &system,
                            std::shared_ptr<const Instant>     new_instant,
@@ -77,12 +46,17 @@ namespace tideline::finite_element
 
   std::shared_ptr<const Linearization> SemiDiscrete::View::linearize(const Vector &u) const
   {
+    const std::shared_ptr<const SparseMatrix> mass(instant, &operators.mass);
     if (!system.forcing.depends_on_state())
-      return std::make_shared<Linearized>(system, instant, stiffness, is_symmetric);
+      return std::make_shared<SparseLinearization>(system.solvers, mass, stiffness, is_symmetric);
     const auto matrix = copy_stiffness(1);
     system.forcing.subtract_jacobian(*matrix, u, time(), operators);
-    return std::make_shared<Linearized>(
-      system, instant, matrix, false, ErrorNorm(*this, u, space.layout.n_species(), {}).sizes());
+    return std::make_shared<SparseLinearization>(
+      system.solvers,
+      mass,
+      matrix,
+      false,
+      ErrorNorm(*this, u, space.layout.n_species(), {}).sizes());
   }
 
   void SemiDiscrete::View::constrain(Vector &u) const
@@ -124,21 +98,12 @@ namespace tideline::finite_element
 
   std::string SemiDiscrete::View::locate_maximum(const Vector &v) const
   {
-    const auto size = [](const double value) {
-      return std::isfinite(value) ? std::abs(value) : std::numeric_limits<double>::max();
-    };
-    std::string place;
-    double      largest = -1;
-    if (const std::size_t n = space.mesh.n_owned(); n > 0)
-      {
-        const std::size_t i =
-          std::max_element(
-            v.begin(), v.end(), [&](const double a, const double b) { return size(a) < size(b); }) -
-          v.begin();
-        largest = size(v.begin()[i]);
-        place =
-          fmt::format("in {} at {}", space.model.names[i / n], operators.positions.describe(i % n));
-      }
+    const auto [i, largest] = largest_entry(v);
+    const std::size_t n     = space.mesh.n_owned();
+    const std::string place =
+      n == 0 ?
+        "" :
+        fmt::format("in {} at {}", space.model.names[i / n], operators.positions.describe(i % n));
     return MPI::broadcast(
       space.communicator(), place, MPI::min_max_avg(largest, space.communicator()).max_index);
   }

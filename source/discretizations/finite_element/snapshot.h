@@ -1,7 +1,6 @@
 #ifndef tideline_discretizations_finite_element_snapshot_h
 #define tideline_discretizations_finite_element_snapshot_h
 
-#include "algebra/mesh_snapshot.h"
 #include "discretizations/finite_element/semi_discrete.h"
 
 namespace tideline::finite_element
@@ -33,6 +32,8 @@ namespace tideline::finite_element
     void restore_mass(Vector &u, const Snapshot &earlier, const Vector &earlier_u) const override;
 
     std::string locate_maximum(const Vector &v) const override;
+
+    Matrices matrices() const override { return {operators.mass, *stiffness}; }
 
     double max_growth(const Snapshot &other) const override;
 

@@ -1,7 +1,5 @@
 #include "discretizations/finite_element/space.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 namespace tideline::finite_element
@@ -29,6 +27,7 @@ namespace tideline::finite_element
                MPI_Comm         communicator)
     : model(model)
     , motion(motion)
+    , lumped(lumped)
     , mesh(whole, communicator)
     , layout{mesh.make_pattern(), place_conditions(), model.dimension == 1}
     , cells(mesh.element,
@@ -51,15 +50,11 @@ namespace tideline::finite_element
     std::vector<std::vector<unsigned int>> fixed_rows;
     for (unsigned int s = 0; s < model.species.size(); ++s)
       {
-        const Species            &species = model.species[s];
-        std::vector<BoundaryList> lists;
-        for (const std::vector<Condition> *conditions : {&species.dirichlet, &species.flux})
-          for (const Condition &condition : *conditions)
-            lists.push_back(condition.boundaries);
-        const auto patches = assign_patches(lists, mesh.boundaries);
+        const Species &species = model.species[s];
+        const auto     patches = assign_patches(species.boundary_lists(), mesh.boundaries);
 
         std::set<unsigned int> rows;
-        for (std::size_t i = lists.size(); i-- > 0;)
+        for (std::size_t i = patches.size(); i-- > 0;)
           {
             const bool         is_flux = i >= species.dirichlet.size();
             const Connectivity faces   = mesh.faces(patches[i]);
@@ -98,27 +93,8 @@ namespace tideline::finite_element
       }
   }
 
-  std::size_t find_not_finite(const double *values, const std::size_t n)
+  std::unique_lock<std::mutex> Space::take_turn_with_motion() const
   {
-    // The SIMD product is finite in all but the rare case.
-    if (std::isfinite(kernels::dot(n, values, values)))
-      return n;
-    return std::find_if(
-             values, values + n, [](const double value) { return !std::isfinite(value); }) -
-           values;
-  }
-
-  void require_finite(const double     *values,
-                      const std::size_t n,
-                      const Points     &places,
-                      const double      time,
-                      const Origin     &origin)
-  {
-    if (const std::size_t i = find_not_finite(values, n); i < n)
-      throw InvalidTime(time,
-                        origin.annotate(fmt::format("is not finite at {} at t = {:.6g}; check "
-                                                    "its divisions, roots and logarithms",
-                                                    places.describe(i),
-                                                    time)));
+    return motion_is_formula ? std::unique_lock<std::mutex>() : std::unique_lock(motion_mutex);
   }
 } // namespace tideline::finite_element

@@ -6,9 +6,10 @@
 #include "algebra/block_matrix.h"
 #include "assembly/assembler.h"
 #include "assembly/fold_detector.h"
-#include "model/model.h"
+#include "discretizations/nodal_values.h"
 
 #include <deque>
+#include <mutex>
 
 namespace tideline::finite_element
 {
@@ -38,8 +39,12 @@ namespace tideline::finite_element
     /** Fetches the ghosts of `u`, and fills in periodic nodes. */
     void spread(const Vector &u, NodalFields &fields) const;
 
+    /** Hold this to call the motion. Only formulas are known to bear several threads. */
+    std::unique_lock<std::mutex> take_turn_with_motion() const;
+
     const Model    &model;
     const Motion   &motion;
+    const bool      lumped;
     const LocalMesh mesh;
 
     /** Where two Dirichlet conditions meet, the later one in this list wins. */
@@ -55,17 +60,11 @@ namespace tideline::finite_element
   private:
     /** Fills `dirichlet` and `fluxes`, and returns the fixed rows. */
     std::vector<std::vector<unsigned int>> place_conditions();
+
+    const bool         motion_is_formula = !motion.formulas().empty();
+    mutable std::mutex motion_mutex;
   };
 
-  /** The index of the first value that is not finite, or else `n`. */
-  std::size_t find_not_finite(const double *values, std::size_t n);
-
-  /** Throws an InvalidTime that names the key and the place of such a value. */
-  void require_finite(const double *values,
-                      std::size_t   n,
-                      const Points &places,
-                      double        time,
-                      const Origin &origin);
 } // namespace tideline::finite_element
 
 #endif

@@ -1,7 +1,6 @@
-#include "discretizations/finite_element/watchdog.h"
+#include "discretizations/finite_element/peclet.h"
 
 #include "algebra/vector_operations.h"
-#include "discretizations/finite_element/diagnostics.h"
 
 #include <fmt/format.h>
 
@@ -39,47 +38,9 @@ namespace tideline::finite_element
     }
   } // namespace
 
-  Watchdog::Watchdog(const SemiDiscrete &system)
-    : system(system)
-    , space(system.space)
-    , largest_so_far(space.layout.n_species(), 0)
-  {}
-
-  void Watchdog::check_initial(const State &state) const
+  std::optional<std::string> check_peclet_number(const SemiDiscrete &system, const State &state)
   {
-    std::vector<double> sizes(space.layout.n_species(), 0);
-    if (const std::optional<std::string> fault = check_roots(state, sizes))
-      throw InvalidTime(state.time(),
-                        *fault +
-                          ", where it is not finite; change the formula or the initial values");
-  }
-
-  std::vector<std::string> Watchdog::new_warnings(const State &state)
-  {
-    std::vector<std::string> warnings;
-    if (const auto warning = warned_of_peclet ? std::nullopt : check_peclet_number(state))
-      {
-        warnings.push_back(*warning);
-        warned_of_peclet = true;
-      }
-    if (const auto warning = warned_of_roots ? std::nullopt : check_roots(state, largest_so_far))
-      {
-        warnings.push_back(*warning +
-                           ", and counts it as zero; refine the mesh, or check the equation");
-        warned_of_roots = true;
-      }
-    return warnings;
-  }
-
-  void Watchdog::serialize(Archive &archive)
-  {
-    archive("largest so far", largest_so_far);
-    archive("warned of Peclet", warned_of_peclet);
-    archive("warned of roots", warned_of_roots);
-  }
-
-  std::optional<std::string> Watchdog::check_peclet_number(const State &state) const
-  {
+    const Space     &space     = system.space;
     const Operators &operators = SemiDiscrete::operators(*state.snapshot);
     if (!operators.advection)
       return std::nullopt;
@@ -117,27 +78,4 @@ namespace tideline::finite_element
                   state.snapshot->locate_maximum(numbers)));
   }
 
-  std::optional<std::string> Watchdog::check_roots(const State         &state,
-                                                   std::vector<double> &sizes) const
-  {
-    for (unsigned int s = 0; s < sizes.size(); ++s)
-      if (const std::optional<Origin> &origin = space.model.species[s].root_origin)
-        {
-          const Statistics::OfSpecies figures = compute_statistics(space, state).species[s];
-          sizes[s]                            = std::max(sizes[s], figures.max);
-          if (figures.min >= -0.05 * sizes[s])
-            continue;
-
-          Vector deficit = space.zero;
-          std::transform(space.layout.part(state.u, s),
-                         space.layout.part(state.u, s + 1),
-                         space.layout.part(deficit, s),
-                         [](const double value) { return std::min(value, 0.); });
-          return origin->annotate(fmt::format("takes a root of the value {:.3g} {} at t = {:.6g}",
-                                              figures.min,
-                                              state.snapshot->locate_maximum(deficit),
-                                              state.time()));
-        }
-    return std::nullopt;
-  }
 } // namespace tideline::finite_element

@@ -1,0 +1,106 @@
+#include "discretizations/nodal_values.h"
+
+#include "algebra/kernels.h"
+#include "base/collective.h"
+#include "formula/tape.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace tideline
+{
+  std::size_t find_not_finite(const double *values, const std::size_t n)
+  {
+    // The SIMD product is finite in all but the rare case.
+    if (std::isfinite(kernels::dot(n, values, values)))
+      return n;
+    return std::find_if(
+             values, values + n, [](const double value) { return !std::isfinite(value); }) -
+           values;
+  }
+
+  InvalidTime not_finite(const Origin &origin, const std::string &place, const double time)
+  {
+    return {time,
+            origin.annotate(fmt::format(
+              "is not finite at {} at t = {:.6g}; check its divisions, roots and logarithms",
+              place,
+              time))};
+  }
+
+  void require_finite(const double     *values,
+                      const std::size_t n,
+                      const Points     &places,
+                      const double      time,
+                      const Origin     &origin)
+  {
+    if (const std::size_t i = find_not_finite(values, n); i < n)
+      throw not_finite(origin, places.describe(i), time);
+  }
+
+  void set_initial_values(Vector                          &u,
+                          const Model                     &model,
+                          const double                     time,
+                          const Points                    &reference,
+                          const Points                    &positions,
+                          const std::vector<unsigned int> &numbers)
+  {
+    std::vector<double> keys(numbers.begin(), numbers.end());
+    for (double &key : keys)
+      key += std::ldexp(model.random_seed, 32);
+    const Arguments arguments =
+      Arguments().set("t", time).set_reference(reference).set_current(positions).set_array(
+        random_variable, keys.data());
+    const std::size_t n = u.locally_owned_size() / model.species.size();
+    for (std::size_t s = 0; s < model.species.size(); ++s)
+      model.species[s].initial_value.formula.evaluate(arguments, n, u.begin() + s * n);
+  }
+
+  void check_initial_forcing(const State &state)
+  {
+    try
+      {
+        Vector only_checked = state.u;
+        state.snapshot->add_forcing(only_checked, 1, state.u);
+      }
+    catch (const StepFailure &failure)
+      {
+        throw InvalidTime(
+          state.time(),
+          fmt::format(
+            "{} at t = {:.6g}; check its divisions, roots and logarithms, and the initial values",
+            failure.what(),
+            state.time()));
+      }
+  }
+
+  std::pair<std::size_t, double> largest_entry(const Vector &v)
+  {
+    std::pair<std::size_t, double> largest = {0, -1};
+    for (std::size_t i = 0; i < v.locally_owned_size(); ++i)
+      if (const double size = std::isfinite(v.begin()[i]) ? std::abs(v.begin()[i]) :
+                                                            std::numeric_limits<double>::max();
+          size > largest.second)
+        largest = {i, size};
+    return largest;
+  }
+
+  std::pair<double, double> extremes(const Vector      &u,
+                                     const unsigned int species,
+                                     const unsigned int n_species)
+  {
+    const std::size_t   n      = u.locally_owned_size() / n_species;
+    const double *const values = u.begin() + species * n;
+    double              min    = std::numeric_limits<double>::max();
+    double              max    = -min;
+    for (std::size_t i = 0; i < n; ++i)
+      {
+        min = std::min(min, values[i]);
+        max = std::max(max, values[i]);
+      }
+    reduce(&min, 1, u.get_mpi_communicator(), MPI_MIN);
+    reduce(&max, 1, u.get_mpi_communicator(), MPI_MAX);
+    return {min, max};
+  }
+} // namespace tideline

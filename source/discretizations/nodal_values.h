@@ -1,0 +1,42 @@
+#ifndef tideline_discretizations_nodal_values_h
+#define tideline_discretizations_nodal_values_h
+
+#include "model/model.h"
+
+/** What every discretization does with arrays of values at nodes. */
+namespace tideline
+{
+  /** The index of the first value that is not finite, or else `n`. */
+  std::size_t find_not_finite(const double *values, std::size_t n);
+
+  InvalidTime not_finite(const Origin &origin, const std::string &place, double time);
+
+  /** Throws an InvalidTime that names the key and the place of such a value. */
+  void require_finite(const double *values,
+                      std::size_t   n,
+                      const Points &places,
+                      double        time,
+                      const Origin &origin);
+
+  /**
+   * Evaluates each species' initial value at this process's entries of `u`. `numbers` are those of
+   * the nodes in the whole mesh, so rand() does not depend on the processes.
+   */
+  void set_initial_values(Vector                          &u,
+                          const Model                     &model,
+                          double                           time,
+                          const Points                    &reference,
+                          const Points                    &positions,
+                          const std::vector<unsigned int> &numbers);
+
+  /** Throws an InvalidTime if the forcing is not finite there. */
+  void check_initial_forcing(const State &state);
+
+  /** The entry of this process that is largest or not finite, and its size. */
+  std::pair<std::size_t, double> largest_entry(const Vector &v);
+
+  /** Of one species, over all processes. */
+  std::pair<double, double> extremes(const Vector &u, unsigned int species, unsigned int n_species);
+} // namespace tideline
+
+#endif
