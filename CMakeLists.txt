@@ -6,8 +6,8 @@ endif()
 
 # deal.II chooses the compiler, so it comes before the project.
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT DEAL_II_WITH_MPI)
-  message(FATAL_ERROR "tideline needs a deal.II that was built with MPI.")
+if(NOT DEAL_II_WITH_MPI OR NOT DEAL_II_WITH_TRILINOS)
+  message(FATAL_ERROR "tideline needs a deal.II that was built with MPI and Trilinos.")
 endif()
 deal_ii_initialize_cached_variables()
 project(tideline VERSION 0.1.0 LANGUAGES C CXX)

@@ -20,9 +20,10 @@ set_target_properties(libtideline PROPERTIES
 tideline_target(libtideline)
 tideline_compile_by_folder(libtideline)
 # Highway includes the first several times, the second has a grammar's short
-# names, and the others take long for Eigen.
+# names, and the others take long for Eigen, Trilinos or deal.II's solvers.
 set_source_files_properties(algebra/kernels.cc formula/syntax.cc
-  algebra/direct_solver.cc algebra/projected_flow.cc algebra/spline.cc
+  algebra/direct_solver.cc algebra/projected_flow.cc algebra/spline.cc algebra/coarse_levels.cc
+  algebra/multigrid.cc discretizations/embedded_boundary/front_fits.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # deal.II's flags unroll loops, which slows the short ones over a row's entries.
 set_source_files_properties(algebra/kernels.cc PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)

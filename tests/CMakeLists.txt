@@ -48,4 +48,14 @@ add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples})
 tideline_target(examples)
 target_link_libraries(examples libtideline)
 
+# scripts/benchmark builds these.
+file(GLOB peers CONFIGURE_DEPENDS benchmarks/*.cc)
+foreach(source IN LISTS peers)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  tideline_target(${name})
+  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${name} libtideline)
+endforeach()
+
 add_subdirectory(regression)

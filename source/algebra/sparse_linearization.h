@@ -22,6 +22,8 @@ namespace tideline
       , sizes(std::move(sizes))
     {}
 
+    const BlockMatrix &matrix() const { return *K; }
+
     void apply(Vector &dst, const Vector &src) const override { K->vmult(dst, src); }
 
     std::shared_ptr<const Solver> solver(const double alpha, const double beta) const override

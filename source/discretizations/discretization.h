@@ -21,8 +21,12 @@ namespace tideline
       Section      root;
       const Model &model;
       Motion      &motion;
+      double       start;
       MPI_Comm     communicator;
     };
+
+    /** Whether system() will be a MovingDomain. */
+    virtual bool has_moving_front() const { return false; }
 
     /** Builds the mesh. Throws an InputError if the model does not fit it. */
     virtual void set_up() = 0;

@@ -75,6 +75,17 @@ namespace tideline
       }
   }
 
+  void check_initial_state(const State &state, const Model &model, const Points &places)
+  {
+    for (std::size_t s = 0; s < model.species.size(); ++s)
+      require_finite(state.u.begin() + s * places.size(),
+                     places.size(),
+                     places,
+                     state.time(),
+                     model.species[s].initial_value.origin);
+    check_initial_forcing(state);
+  }
+
   std::pair<std::size_t, double> largest_entry(const Vector &v)
   {
     std::pair<std::size_t, double> largest = {0, -1};

@@ -32,6 +32,9 @@ namespace tideline
   /** Throws an InvalidTime if the forcing is not finite there. */
   void check_initial_forcing(const State &state);
 
+  /** The same, and if a value at these places is not. For one process. */
+  void check_initial_state(const State &state, const Model &model, const Points &places);
+
   /** The entry of this process that is largest or not finite, and its size. */
   std::pair<std::size_t, double> largest_entry(const Vector &v);
 

@@ -28,14 +28,17 @@ namespace tideline
     }
   } // namespace
 
-  std::unique_ptr<Integrator> choose_integrator(const Section &root, const TimeSettings &time)
+  std::unique_ptr<Integrator> choose_integrator(const Section      &root,
+                                                const TimeSettings &time,
+                                                const bool          has_moving_front)
   {
-    return Registry<Integrator>::select(
-      root.subsection("Time"),
-      "Integrator",
-      "auto",
-      "The method in time.",
-      {time.adaptive() ? time.tolerance : 0, std::min(time.step_size, time.span())});
+    return Registry<Integrator>::select(root.subsection("Time"),
+                                        "Integrator",
+                                        "auto",
+                                        "The method in time.",
+                                        {time.adaptive() ? time.tolerance : 0,
+                                         std::min(time.step_size, time.span()),
+                                         has_moving_front});
   }
 
   void check_integrator(const Integrator  &integrator,

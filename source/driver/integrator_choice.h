@@ -8,7 +8,9 @@
 namespace tideline
 {
   /** Makes the plugin that Time/Integrator names. */
-  std::unique_ptr<Integrator> choose_integrator(const Section &root, const TimeSettings &time);
+  std::unique_ptr<Integrator> choose_integrator(const Section      &root,
+                                                const TimeSettings &time,
+                                                bool                has_moving_front = false);
 
   /**
    * Throws an InputError that names the methods that would do, unless this one does. `cause` is

@@ -5,6 +5,7 @@
 #include "base/collective.h"
 #include "driver/integrator_choice.h"
 #include "driver/plugin_libraries.h"
+#include "driver/steady_state.h"
 #include "parameters/parameters.h"
 
 namespace tideline
@@ -22,7 +23,7 @@ namespace tideline
     : root(root_with_plugins(parameters, communicator))
     , model(parameters)
     , time(TimeSettings::read(root))
-    , integrator(choose_integrator(root, time))
+
     , motion(Registry<Motion>::select(root.subsection("Motion"),
                                       "Type",
                                       "none",
@@ -33,12 +34,24 @@ namespace tideline
         "Type",
         "finite-element",
         "The method in space.",
-        {root, model, *motion, simplest_communicator(communicator)}))
+        {root, model, *motion, time.start, simplest_communicator(communicator)}))
+    , integrator(choose_integrator(root, time, discretization->has_moving_front()))
   {}
 
   void Problem::set_up() const
   {
+    if (time.is_steady && discretization->has_moving_front())
+      throw InputError(root.subsection("Time").origin("Steady"),
+                       "the front moves; remove this key, or hold the front still");
     discretization->set_up();
     check_integrator(*integrator, root, discretization->system(), model.forcing().second.key);
+  }
+
+  std::pair<State, unsigned int> Problem::first_state() const
+  {
+    std::pair<State, unsigned int> result{discretization->initial_state(time.start), 0};
+    if (time.is_steady)
+      result.second = make_steady(result.first, discretization->system(), time, model.names);
+    return result;
   }
 } // namespace tideline

@@ -17,12 +17,16 @@ namespace tideline
     /** Builds the mesh. Throws an InputError if the parts do not fit together. */
     void set_up() const;
 
-    const Section                         root;
-    const Model                           model;
-    const TimeSettings                    time;
-    const std::unique_ptr<Integrator>     integrator;
+    /** The state that a run starts from, and the iterations that it took if it is a steady one. */
+    std::pair<State, unsigned int> first_state() const;
+
+    const Section      root;
+    const Model        model;
+    const TimeSettings time;
+
     const std::unique_ptr<Motion>         motion;
     const std::unique_ptr<Discretization> discretization;
+    const std::unique_ptr<Integrator>     integrator;
   };
 } // namespace tideline
 

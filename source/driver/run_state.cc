@@ -40,6 +40,7 @@ namespace tideline
     fingerprint_of(*this).save(record, stepper->state().time());
     const RecordArchive archive(record, *problem.discretization, stepper->state());
     serialize_part(*problem.motion, archive, "motion");
+    serialize_part(*problem.discretization, archive, "discretization");
     serialize(archive);
     record.texts["observers"] = names_of(observers);
     return record;
@@ -56,10 +57,11 @@ namespace tideline
                                    problem.time.end,
                                    time));
 
-    // The motion comes first, because states are rebuilt with it.
+    // The motion and the discretization come first, because states are rebuilt with them.
     const RecordArchive archive(record, *problem.discretization);
     serialize_part(*problem.motion, archive, "motion");
     fingerprint.check_motion(record);
+    serialize_part(*problem.discretization, archive, "discretization");
 
     stepper.emplace(
       problem.discretization->system(), *problem.integrator, problem.time, archive.saved_state());
@@ -82,7 +84,7 @@ namespace tideline
     serialize_part(
       *problem.integrator, archive, fmt::format("integrator/{}/{}", method.name, method.order));
     serialize_part(*stepper, archive, "stepper");
-    serialize_part(*problem.discretization, archive, "discretization");
+
     for (const auto &[name, observer] : observers)
       serialize_part(*observer, archive, "observers/" + name);
 

@@ -69,6 +69,8 @@ namespace tideline
         {
           if (std::vector<std::string> damaged; options.resume)
             restore(Slots(directory / "checkpoint").load(damaged));
+          else if (problem.time.is_steady)
+            problem.discretization->initial_state(problem.time.start);
           else
             start();
         }
@@ -145,26 +147,25 @@ namespace tideline
       const Integrator::Properties method = problem.integrator->properties();
       summary.time                        = problem.time.start;
       summary.n_nodes                     = grid.n_nodes;
-      summary.integrator                  = method.name;
+      summary.integrator                  = problem.time.is_steady ? "steady" : method.name;
       summary.species                     = problem.model.names;
-      say(fmt::format("Mesh: {} nodes, {} cells\nIntegrator: {}, {}; {}\n",
-                      grid.n_nodes,
-                      grid.n_cells,
-                      method.name,
-                      method.description,
-                      problem.time.adaptive() ?
-                        fmt::format("tolerance {:g}", problem.time.tolerance) :
-                        fmt::format("step size {:g}", problem.time.step_size)));
+      say(fmt::format("Mesh: {} nodes, {} cells\n", grid.n_nodes, grid.n_cells));
+      if (!problem.time.is_steady)
+        say(fmt::format("Integrator: {}, {}; {}\n",
+                        method.name,
+                        method.description,
+                        problem.time.adaptive() ?
+                          fmt::format("tolerance {:g}", problem.time.tolerance) :
+                          fmt::format("step size {:g}", problem.time.step_size)));
     }
 
     void start()
     {
       {
         const Stopwatch stopwatch(summary.time_loop_seconds);
-        stepper.emplace(problem.discretization->system(),
-                        *problem.integrator,
-                        problem.time,
-                        problem.discretization->initial_state(problem.time.start));
+        const auto [state, n_iterations] = problem.first_state();
+        summary.n_iterations             = n_iterations;
+        stepper.emplace(problem.discretization->system(), *problem.integrator, problem.time, state);
       }
       look_for_warnings();
 
@@ -297,6 +298,9 @@ namespace tideline
       summary.time       = stepper->state().time();
       summary.n_steps    = stepper->n_steps;
       summary.n_rejected = stepper->n_rejected;
+      if (const auto *domain =
+            dynamic_cast<const MovingDomain *>(&problem.discretization->system()))
+        summary.front_seconds = domain->seconds;
     }
 
     void conclude(const Run &run)

@@ -24,6 +24,11 @@ namespace tideline
                                               1e-3 * settings.span();
     }
 
+    bool needs_doubling(const Integrator &method, const TimeSettings &settings)
+    {
+      return settings.adaptive() && method.properties().estimate_order == 0;
+    }
+
     /** std::swap() would copy the vectors. */
     void exchange(State &a, State &b)
     {
@@ -38,8 +43,12 @@ namespace tideline
                    const State        &initial)
     : system(system)
     , settings(settings)
+    , domain(dynamic_cast<const MovingDomain *>(&system))
     , doubling(method)
-    , integrator(settings.adaptive() && method.properties().estimate_order == 0 ? doubling : method)
+    , tracking(needs_doubling(method, settings) ? doubling : method, method)
+    , integrator(domain != nullptr                ? tracking :
+                 needs_doubling(method, settings) ? doubling :
+                                                    method)
     , properties(integrator.properties())
     , previous(initial)
     , current(initial)
@@ -60,11 +69,19 @@ namespace tideline
     if (settings.adaptive())
       step_size = std::min(step_size, integrator.longest_step(current));
 
+    const double limit = domain != nullptr ? domain->longest_step(current) : HUGE_VAL;
+    if (limit < min_step_size())
+      throw RunError(fmt::format(
+        "at t = {:.6g} the front allows only steps of {:.3g}; check its speed for blow-up{}",
+        current.time(),
+        limit,
+        settings.adaptive() ? "" : ", or try an adaptive step"));
+
     for (double growth = max_growth;; growth = 1)
       {
         if (current.time() >= horizon)
           throw InvalidTime(*obstacle);
-        const double time = next_time();
+        const double time = next_time(limit);
         const double tau  = time - current.time();
         try
           {
@@ -152,7 +169,7 @@ namespace tideline
     return trial;
   }
 
-  double Stepper::next_time() const
+  double Stepper::next_time(const double limit) const
   {
     const double now = current.time();
     if (!settings.adaptive())
@@ -160,12 +177,14 @@ namespace tideline
         double target = next_grid_time();
         if (target > horizon - 1e-6 * settings.step_size)
           target = horizon;
+        if (limit < std::min(target - now, step_size))
+          return now + (target - now) / std::ceil((target - now) / limit);
         return target - now < 1.01 * step_size ? target : now + step_size;
       }
 
     const double longest =
       settings.maximum_step_size > 0 ? settings.maximum_step_size : settings.span() / 10;
-    const double tau       = std::max(std::min(step_size, longest), min_step_size());
+    const double tau       = std::max(std::min({step_size, longest, limit}), min_step_size());
     const double remaining = horizon - now;
     return remaining <= 1.001 * tau ? horizon : now + std::min(tau, remaining / 2);
   }
@@ -228,10 +247,16 @@ namespace tideline
       throw StepFailure("the solution is not finite");
     if (properties.conservative)
       trial.snapshot->restore_mass(trial.u, *current.snapshot, current.u);
+    // The domain's error shrinks like the cube of the step.
+    const double of_domain = domain != nullptr ?
+                               std::pow(domain->judge(current, trial, settings.tolerance),
+                                        (properties.estimate_order + 1) / 3.) :
+                               0;
     if (!settings.adaptive())
       return 0;
-    return ErrorNorm(*trial.snapshot, trial.u, system.properties().n_species, allowed_error(tau))(
-      error);
+    return std::max(
+      ErrorNorm(*trial.snapshot, trial.u, system.properties().n_species, allowed_error(tau))(error),
+      of_domain);
   }
 
   bool Stepper::may_force(const double next_step_size, const double ratio)

@@ -4,6 +4,7 @@
 #include <tideline/base/errors.h>
 #include <tideline/integrators/integrator.h>
 
+#include "driver/domain_tracking.h"
 #include "driver/step_doubling.h"
 #include "driver/time_settings.h"
 
@@ -21,7 +22,10 @@ namespace tideline
             const TimeSettings &settings,
             const State        &initial);
 
-    bool done() const { return current.time() >= settings.end; }
+    bool done() const
+    {
+      return current.time() >= settings.end || (domain != nullptr && domain->has_vanished(current));
+    }
 
     /** Takes one step. If it throws a RunError, state() is still the last good one. */
     void advance();
@@ -46,7 +50,8 @@ namespace tideline
     unsigned int n_rejected = 0;
 
   private:
-    double next_time() const;
+    /** `limit` is the longest step that the domain allows. */
+    double next_time(double limit) const;
 
     /** With a fixed step: the next point of the time grid. */
     double next_grid_time() const;
@@ -87,7 +92,9 @@ namespace tideline
 
     const System                &system;
     const TimeSettings           settings;
+    const MovingDomain *const    domain;
     StepDoubling                 doubling;
+    DomainTracking               tracking;
     Integrator                  &integrator;
     const Integrator::Properties properties;
 

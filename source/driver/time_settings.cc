@@ -42,6 +42,19 @@ namespace tideline
                   "tolerance, and is 1e-12 with a fixed step.",
                   Section::not_negative);
 
+    settings.is_steady = time.flag(
+      "Steady", false, "Solve for the state that does not change, with formulas taken at Start.");
+    settings.cycle = solver.choice("Cycle", "V", {"V", "W"}, "Of algebraic multigrid.") == "V" ?
+                       Cycle::v :
+                       Cycle::w;
+    if (settings.is_steady)
+      {
+        settings.end = settings.start;
+        for (const char *key :
+             {"End", "Step size", "Tolerance", "Initial step size", "Maximum step size"})
+          time.subsection(key).mark_unused("Time/Steady is true");
+      }
+
     if (settings.end < settings.start)
       time.reject("End",
                   fmt::format("{} lies before the start at {}; give a later time",

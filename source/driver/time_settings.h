@@ -3,6 +3,8 @@
 
 #include <tideline/parameters/section.h>
 
+#include "algebra/coarse_levels.h"
+
 namespace tideline
 {
   /** The keys of the sections Time and Solver, which describe them. */
@@ -22,6 +24,8 @@ namespace tideline
     double initial_step_size  = 0;
     double maximum_step_size  = 0;
     double solver_tolerance   = 0;
+    bool   is_steady          = false;
+    Cycle  cycle              = Cycle::v;
   };
 } // namespace tideline
 

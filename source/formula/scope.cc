@@ -26,11 +26,16 @@ namespace tideline
     }
   } // namespace
 
-  Scope::Scope(const std::vector<std::string> &variables, const std::string &definitions)
+  Scope::Scope(const std::vector<std::string> &variables,
+               const std::string              &definitions,
+               const std::vector<std::string> &rare)
   {
     for (const std::string &variable : variables)
       names[variable] = builder.variable(variable);
     const Definitions all = read(definitions);
+    for (const std::string &variable : rare)
+      if (all.count(variable) == 0)
+        names[variable] = builder.variable(variable);
     for (const auto &entry : all)
       if (names.count(entry.first) == 0)
         define(entry.first, all);

@@ -15,9 +15,11 @@ namespace tideline
   class Scope
   {
   public:
-    /** `definitions` is `name = formula; ...`, in any order. */
+    /** `definitions` is `name = formula; ...`, in any order. They may take the names of `rare`
+     * variables. */
     explicit Scope(const std::vector<std::string> &variables   = {},
-                   const std::string              &definitions = "");
+                   const std::string              &definitions = "",
+                   const std::vector<std::string> &rare        = {});
 
     Formula parse(const std::string &text);
 

@@ -14,7 +14,7 @@ namespace tideline
     {
     public:
       Automatic(const Section & /*section*/, const Context &context)
-        : Radau(n_stages(context.tolerance))
+        : Radau(context.has_moving_front ? 2 : n_stages(context.tolerance))
       {}
 
     private:

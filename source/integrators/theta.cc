@@ -6,6 +6,7 @@
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
 #include "integrators/implicit_stages.h"
+#include "integrators/stability_watch.h"
 
 #include <optional>
 
@@ -31,7 +32,7 @@ namespace tideline
     class Theta : public Integrator
     {
     public:
-      Theta(const Section &section, const Context & /*context*/, const ThetaScheme &scheme)
+      Theta(const Section &section, const Context &context, const ThetaScheme &scheme)
         : scheme(scheme)
         , conservative(!scheme.theta ||
                        section.choice("Form",
@@ -41,6 +42,7 @@ namespace tideline
                                       "rule. It loses mass, and is there for comparison.") ==
                          "conservative")
         , implicit(ImplicitStages::Matrix{{1}})
+        , watch(scheme.name, scheme.theta == 0 ? context.step_size : 0)
       {}
 
       Properties properties() const override
@@ -52,6 +54,13 @@ namespace tideline
                 System::Forcing::nonlinear_diffusion,
                 conservative};
       }
+
+      std::vector<std::string> new_warnings(const State &state, double /*step_size*/) override
+      {
+        return watch.new_warnings(*system, state);
+      }
+
+      void serialize(Archive &archive) override { watch.serialize(archive); }
 
       void attempt(const State    &from,
                    const double    time,
@@ -153,6 +162,7 @@ namespace tideline
       const ThetaScheme scheme;
       const bool        conservative;
       ImplicitStages    implicit;
+      StabilityWatch    watch;
     };
 
     Registration<Integrator, Theta> add(const ThetaScheme &scheme, const std::string &summary)

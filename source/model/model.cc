@@ -100,6 +100,7 @@ namespace tideline
                         "Dirichlet",
                         position,
                         "'boundaries: formula; ...'. A boundary is an id, a name, or all.");
+      species.dirichlet_origin = section.origin("Dirichlet");
       species.flux =
         read_conditions(section,
                         "Flux",
@@ -141,6 +142,11 @@ namespace tideline
     return lists;
   }
 
+  std::string normal_derivative_name(const std::string &species)
+  {
+    return "dn_" + species;
+  }
+
   Model::Model(Parameters &parameters)
   {
     const Section root = parameters.root();
@@ -157,13 +163,17 @@ namespace tideline
     names = read_names(root);
     parameters.throw_mistakes();
 
+    std::vector<std::string> of_fronts = {"curvature", "theta"};
+    std::transform(
+      names.begin(), names.end(), std::back_inserter(of_fronts), normal_derivative_name);
     try
       {
         parameters.scope = Scope(joined(field_variables(3), names),
                                  root.text("Definitions",
                                            "",
                                            "Such as 'k = 1/3; r = sqrt(x^2 + y^2)'. Every "
-                                           "formula may use them."));
+                                           "formula may use them."),
+                                 of_fronts);
       }
     catch (const FormulaError &error)
       {

@@ -39,6 +39,7 @@ namespace tideline
     Field                  reaction;
     Field                  initial_value;
     std::vector<Condition> dirichlet;
+    Origin                 dirichlet_origin;
     std::vector<Condition> flux;
     std::optional<Field>   exact_solution;
 
@@ -77,6 +78,9 @@ namespace tideline
     bool   manufacture_source;
     Origin manufacture_origin;
   };
+
+  /** The variable for a species' outward normal derivative on a front. */
+  std::string normal_derivative_name(const std::string &species);
 } // namespace tideline
 
 #endif

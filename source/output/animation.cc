@@ -74,10 +74,13 @@ namespace tideline
       void write(const Run &run, const State &state)
       {
         if (!format)
-          {
-            on_first_process(run.communicator, [&] { make_folder(run.directory / "solution"); });
-            format.emplace(run.evaluator.grid(), run.species);
-          }
+          on_first_process(run.communicator, [&] { make_folder(run.directory / "solution"); });
+        const std::optional<Cutout> cutout = run.evaluator.cutout(state);
+        if (cutout)
+          format.emplace(cutout->grid, run.species, cutout->front);
+        else if (!format)
+          format.emplace(run.evaluator.grid(), run.species);
+
         const std::string        name        = fmt::format("solution-{:05}", times.size());
         const unsigned int       n_processes = MPI::n_mpi_processes(run.communicator);
         std::vector<std::string> pieces;
@@ -85,7 +88,7 @@ namespace tideline
           pieces.push_back(n_processes == 1 ? name + ".vtu" :
                                               fmt::format("{}.{:04}.vtu", name, process));
 
-        const NodalValues values = run.evaluator.nodal_values(state);
+        const NodalValues values = cutout ? cutout->values : run.evaluator.nodal_values(state);
         collectively(run.communicator, [&] {
           write_file(run.directory / "solution" / pieces[MPI::this_mpi_process(run.communicator)],
                      format->piece(values));

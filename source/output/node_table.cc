@@ -22,8 +22,11 @@ namespace tideline
       {
         if (!wanted || run.directory.empty())
           return;
-        const Grid       &grid   = run.evaluator.grid();
-        const NodalValues values = run.evaluator.nodal_values(state);
+        const std::optional<Cutout> cutout = run.evaluator.cutout(state);
+        const Grid                 &grid   = cutout ? cutout->grid : run.evaluator.grid();
+        const NodalValues values = cutout ? cutout->values : run.evaluator.nodal_values(state);
+        if (cutout)
+          run.write_file("front.csv", segments_of(*cutout));
 
         std::vector<std::string>    names;
         std::vector<const double *> columns;
@@ -57,6 +60,18 @@ namespace tideline
       }
 
     private:
+      static std::string segments_of(const Cutout &cutout)
+      {
+        const Points &at   = cutout.values.positions;
+        std::string   text = "x0,y0,x1,y1\n";
+        for (std::size_t i = 0; i < cutout.front.size(); ++i)
+          text += fmt::format("{:.17g},{:.17g}{}",
+                              at[0][cutout.front[i]],
+                              at[1][cutout.front[i]],
+                              i % 2 == 0 ? ',' : '\n');
+        return text;
+      }
+
       const bool wanted;
     };
 

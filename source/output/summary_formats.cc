@@ -21,6 +21,10 @@ namespace tideline
     json["seconds"] = {{"setup", summary.setup_seconds},
                        {"time_loop", summary.time_loop_seconds},
                        {"output", summary.output_seconds}};
+    if (summary.front_seconds > 0)
+      json["seconds"]["front"] = summary.front_seconds;
+    if (summary.integrator == "steady")
+      json["iterations"] = summary.n_iterations;
     json["species"] = Json::object();
     for (std::size_t s = 0; s < summary.statistics.species.size(); ++s)
       {
@@ -57,6 +61,11 @@ namespace tideline
                                    summary.n_steps,
                                    summary.n_steps == 1 ? "" : "s",
                                    summary.n_rejected);
+    if (summary.integrator == "steady")
+      text = summary.status == "finished" ?
+               fmt::format("Found the steady state in {} multigrid iterations.\n",
+                           summary.n_iterations) :
+               "";
     for (std::size_t s = 0; s < summary.norms.size(); ++s)
       {
         const Statistics::OfSpecies &figures = summary.statistics.species[s];

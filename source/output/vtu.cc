@@ -43,17 +43,22 @@ namespace tideline
     }
   } // namespace
 
-  VtuFormat::VtuFormat(const Grid &grid, std::vector<std::string> species)
+  VtuFormat::VtuFormat(const Grid                      &grid,
+                       std::vector<std::string>         species,
+                       const std::vector<std::int32_t> &lines)
     : species(std::move(species))
-    , n_cells(grid.cell_nodes.size() / grid.nodes_per_cell)
+    , n_cells(grid.cell_nodes.size() / grid.nodes_per_cell + lines.size() / 2)
   {
-    std::vector<std::int32_t> offsets(n_cells);
-    for (std::size_t cell = 0; cell < n_cells; ++cell)
-      offsets[cell] = static_cast<std::int32_t>((cell + 1) * grid.nodes_per_cell);
-    cells = data_array(R"(type="Int32" Name="connectivity")", grid.cell_nodes) +
+    std::vector<std::int32_t> nodes = grid.cell_nodes, offsets;
+    std::vector<std::uint8_t> types(nodes.size() / grid.nodes_per_cell, grid.cell_type);
+    nodes.insert(nodes.end(), lines.begin(), lines.end());
+    for (std::size_t end = 0; end < nodes.size();)
+      offsets.push_back(
+        static_cast<std::int32_t>(end += offsets.size() < types.size() ? grid.nodes_per_cell : 2));
+    types.resize(n_cells, 3);
+    cells = data_array(R"(type="Int32" Name="connectivity")", nodes) +
             data_array(R"(type="Int32" Name="offsets")", offsets) +
-            data_array(R"(type="UInt8" Name="types")",
-                       std::vector<std::uint8_t>(n_cells, grid.cell_type));
+            data_array(R"(type="UInt8" Name="types")", types);
   }
 
   std::string VtuFormat::piece(const NodalValues &values) const

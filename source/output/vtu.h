@@ -12,7 +12,10 @@ namespace tideline
   class VtuFormat
   {
   public:
-    VtuFormat(const Grid &grid, std::vector<std::string> species);
+    /** The `lines`, pairs of nodes, become cells after the grid's own. */
+    VtuFormat(const Grid                      &grid,
+              std::vector<std::string>         species,
+              const std::vector<std::int32_t> &lines = {});
 
     /** A .vtu file. */
     std::string piece(const NodalValues &values) const;

@@ -45,7 +45,8 @@ class CommandLine(ProgramTest):
     def test_every_example_runs(self):
         for file in sorted((ROOT / "prm").rglob("*.prm")):
             with self.subTest(file.name):
-                summary = self.solve("Time/End=0.05", "Output/Frames=1", file=file)
+                end = [] if "Steady" in file.read_text() else ["Time/End=0.05"]
+                summary = self.solve(*end, "Output/Frames=1", file=file)
                 self.assertEqual((summary["status"], summary["stderr"]), ("finished", ""))
 
     def test_the_file_in_the_readme_runs(self):

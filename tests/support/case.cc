@@ -77,10 +77,9 @@ namespace tideline::test
     const Schedule only_declared(parameters.root().subsection("Checkpoint"));
     parameters.finish();
     problem.set_up();
-    stepper.emplace(problem.discretization->system(),
-                    *problem.integrator,
-                    problem.time,
-                    problem.discretization->initial_state(problem.time.start));
+    State state;
+    std::tie(state, n_iterations) = problem.first_state();
+    stepper.emplace(problem.discretization->system(), *problem.integrator, problem.time, state);
   }
 
   Case &Case::solve(const std::function<void(Stepper &)> &observe)

@@ -62,6 +62,9 @@ namespace tideline::test
     Parameters             parameters;
     const Problem          problem;
     std::optional<Stepper> stepper;
+
+    /** For a steady state. */
+    unsigned int n_iterations = 0;
   };
 } // namespace tideline::test
 

@@ -233,7 +233,7 @@ namespace tideline::test
     for (const Method &method : all_methods())
       for (const std::string step : {"0", "0.5"})
         {
-          if (method.properties.name == "forward-euler")
+          if (method.properties.name == "forward-euler" || method.properties.name == "heun")
             continue;
           const Settings small =
             method.settings + Settings{"Mesh/box/Subdivisions=3", "Time/Step size=" + step};

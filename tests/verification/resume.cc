@@ -118,6 +118,25 @@ namespace tideline::test
                                     "Time/" + name + "/Smoothing steps=3"});
   }
 
+  TEST_F(Resume, FrontsGoOnWithTheirLevelSetsAndHistories)
+  {
+    const std::string own = "Discretization/embedded-boundary/";
+    for (const Settings &front :
+         {Settings{own + "Level set=r - 0.3", own + "Front speed=0"},
+          Settings{own + "Level set=r - 0.3 - 0.3*t^2"},
+          Settings{own + "Level set=r - 0.3", own + "Front speed=-0.2*dn_u - 0.001*curvature"}})
+      for (const Settings &method : {Settings{"Time/Tolerance=1e-3"},
+                                     Settings{"Time/Integrator=etd3", "Time/Step size=0.09"}})
+        expect_breaks_change_nothing(front + method +
+                                     Settings{"Discretization/Type=embedded-boundary",
+                                              "Mesh/box/Subdivisions=20",
+                                              "Definitions=r = sqrt((x - 0.45)^2 + (y - 0.5)^2)",
+                                              "Species u/Diffusion=0.1",
+                                              "Species u/Reaction=1 - u^2",
+                                              "Species u/Initial value=0.3 - r",
+                                              "Species u/Dirichlet=front: 0.01*t*x"});
+  }
+
   TEST_F(Resume, ARunStopsBeforeAFoldAtTheSameStep)
   {
     expect_breaks_change_nothing({"Dimension=1",

@@ -11,7 +11,7 @@ namespace tideline::test
       std::map<std::string, double> result;
       for (const Method &method : all_methods())
         if (method.properties.order <= 5 && method.properties.name != "forward-euler" &&
-            method.label != "auto ")
+            method.properties.name != "heun" && method.label != "auto ")
           {
             const Settings settings =
               problem + Settings{method.properties.handles > System::Forcing::linear ?

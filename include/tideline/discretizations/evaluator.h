@@ -54,11 +54,24 @@ namespace tideline
     std::size_t n_cells = 0;
   };
 
-  /** A solution on the nodes of a Grid. */
+  /** A solution on the nodes of a Grid. Values outside the domain are NaN. */
   struct NodalValues
   {
     Points                           positions;
     std::vector<std::vector<double>> species;
+  };
+
+  /**
+   * A domain that covers only part of its Grid, as a mesh of its own: the nodes inside, which have
+   * numbers, and then points of the front.
+   */
+  struct Cutout
+  {
+    Grid        grid;
+    NodalValues values;
+
+    /** Pairs of points, with the domain on their left. */
+    std::vector<std::int32_t> front;
   };
 
   /** Turns states into figures and fields. All processes must call each function together. */
@@ -75,6 +88,9 @@ namespace tideline
     virtual const Grid &grid() const = 0;
 
     virtual NodalValues nodal_values(const State &state) const = 0;
+
+    /** Nothing if the domain is all of the grid. */
+    virtual std::optional<Cutout> cutout(const State & /*state*/) const { return std::nullopt; }
   };
 } // namespace tideline
 

@@ -25,6 +25,9 @@ namespace tideline
 
       /** The fixed step, which a few steps may fall short of; zero if steps adapt. */
       double step_size = 0;
+
+      /** A moving front limits the steps, and the order to 2. */
+      bool has_moving_front = false;
     };
 
     struct Properties

@@ -21,6 +21,13 @@ namespace tideline
     unsigned int n_steps    = 0;
     unsigned int n_rejected = 0;
 
+    /** Of the linear solves for a steady state. */
+    unsigned int n_iterations = 0;
+
+    /** The part of the time loop that moves a front and rebuilds the system, since the last resume.
+     */
+    double front_seconds = 0;
+
     double setup_seconds     = 0;
     double time_loop_seconds = 0;
     double output_seconds    = 0;

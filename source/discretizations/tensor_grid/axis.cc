@@ -7,12 +7,6 @@
 
 namespace tideline::tensor_grid
 {
-  double Axis::node(const unsigned int i) const
-  {
-    const double share = double(i) / n_cells;
-    return (1 - share) * lower + share * upper;
-  }
-
   std::vector<double> Axis::weights() const
   {
     std::vector<double> result(size(), spacing());

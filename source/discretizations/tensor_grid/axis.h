@@ -2,6 +2,7 @@
 #define tideline_discretizations_tensor_grid_axis_h
 
 #include "algebra/line_factors.h"
+#include "discretizations/grid_axis.h"
 
 #include <array>
 
@@ -10,16 +11,9 @@ namespace tideline::tensor_grid
   /** Whether the lower and the upper end take Dirichlet values. Otherwise they have no flux. */
   using Walls = std::array<bool, 2>;
 
-  /** An interval of the given box, cut evenly. */
-  struct Axis
+  /** Differences and sums along one axis. */
+  struct Axis : GridAxis
   {
-    /** The nodes that carry values: all but the last one of a periodic axis. */
-    unsigned int size() const { return n_cells + (is_periodic ? 0 : 1); }
-
-    double spacing() const { return (upper - lower) / n_cells; }
-
-    double node(unsigned int i) const;
-
     /** The trapezoidal rule, whose sum the differences conserve. */
     std::vector<double> weights() const;
 
@@ -31,11 +25,6 @@ namespace tideline::tensor_grid
 
     /** The weights of the cubic through the nodes around a place. */
     std::vector<LineEntry> interpolation(double X) const;
-
-    double       lower;
-    double       upper;
-    unsigned int n_cells;
-    bool         is_periodic;
   };
 } // namespace tideline::tensor_grid
 

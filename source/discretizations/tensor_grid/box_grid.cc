@@ -132,14 +132,6 @@ namespace tideline::tensor_grid
     return result;
   }
 
-  std::string BoxGrid::describe(const std::size_t node, const double time) const
-  {
-    const Points given = nodes.select({static_cast<unsigned int>(node)});
-    Points       now   = given;
-    evaluate_each(stretching.positions, Arguments().set("t", time).set_reference(given), now);
-    return now.describe(0);
-  }
-
   void BoxGrid::clear_walls(Vector &v) const
   {
     for (const Wall &wall : walls)

@@ -62,9 +62,6 @@ namespace tideline::tensor_grid
     /** At each node, the product of its values on the axes. */
     std::vector<double> product(const std::vector<std::vector<double>> &on_axes) const;
 
-    /** Where a node is, for messages. */
-    std::string describe(std::size_t node, double time) const;
-
     void clear_walls(Vector &v) const;
 
     /** Made at the first call, by any thread. */

@@ -136,10 +136,11 @@ namespace tideline::tensor_grid
         const std::optional<Field> &exact = box.model.species[s].exact_solution;
         if (!exact)
           continue;
+        Points positions = box.nodes;
+        evaluate_each(box.stretching.positions, now, positions);
         std::vector<double> errors(box.size());
         box.stretching.in_given_box(exact->formula).evaluate(now, errors.size(), errors.data());
-        if (const std::size_t i = find_not_finite(errors.data(), errors.size()); i < errors.size())
-          throw not_finite(exact->origin, box.describe(i, state.time()), state.time());
+        require_finite(errors.data(), errors.size(), positions, state.time(), exact->origin);
         std::transform(
           errors.begin(), errors.end(), values, errors.begin(), [](const double a, const double b) {
             return std::abs(a - b);

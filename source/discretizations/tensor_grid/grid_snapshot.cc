@@ -26,7 +26,7 @@ namespace tideline::tensor_grid
         wall.value.formula.evaluate(
           Arguments().set("t", time).set_reference(wall.places), values.size(), values.data());
         if (const std::size_t i = find_not_finite(values.data(), values.size()); i < values.size())
-          throw not_finite(wall.value.origin, grid.describe(wall.nodes[i], time), time);
+          throw not_finite(wall.value.origin, system.reactions.describe(wall.nodes[i], time), time);
       }
 
     if (!system.reactions.has_source())
@@ -38,7 +38,7 @@ namespace tideline::tensor_grid
     own_source       = system.sources.acquire();
     own_source->time = NAN; // until it is whole
     own_source->values.reinit(system.zero, true);
-    system.reactions.evaluate_source(own_source->values, time);
+    system.reactions.evaluate_source(own_source->values, {time});
     own_source->time = key;
   }
 
@@ -112,19 +112,7 @@ namespace tideline::tensor_grid
 
   void GridSystem::View::add_forcing(Vector &dst, const double factor, const Vector &u) const
   {
-    if (system.known_properties.forcing == Forcing::none)
-      return;
-    system.reactions.evaluate(
-      now,
-      u,
-      source(),
-      [&, scale = factor * volume](
-        const unsigned int s, const std::size_t first, const std::size_t n, const double *values) {
-        double *const       sum     = dst.begin() + s * grid.size() + first;
-        const double *const weights = grid.weights.data() + first;
-        for (std::size_t i = 0; i < n; ++i)
-          sum[i] += scale * weights[i] * values[i];
-      });
+    system.reactions.add(dst, factor * volume, grid.weights.data(), {now}, u, source());
     grid.clear_walls(dst);
   }
 
@@ -139,26 +127,12 @@ namespace tideline::tensor_grid
         std::shared_ptr<const BlockMatrix>(own_stiffness, &S),
         system.known_properties.symmetric);
 
-    const unsigned int   n_species = S.layout.n_species();
-    const SlicedPattern &pattern   = S.layout.pattern;
-    const auto           K         = system.jacobians.acquire(S.layout);
+    const unsigned int n_species = S.layout.n_species();
+
+    const auto K = system.jacobians.acquire(S.layout);
     K->clear();
     K->add(1, S);
-    for (unsigned int s = 0; s < n_species; ++s)
-      for (unsigned int other = 0; other < n_species; ++other)
-        if (system.reactions.couples(s, other))
-          system.reactions.differentiate(now,
-                                         u,
-                                         s,
-                                         other,
-                                         [&, &block = K->block(s, other)](unsigned int /*species*/,
-                                                                          const std::size_t first,
-                                                                          const std::size_t n,
-                                                                          const double *slopes) {
-                                           for (std::size_t i = 0; i < n; ++i)
-                                             block[pattern.diagonal_slot(first + i)] -=
-                                               volume * grid.weights[first + i] * slopes[i];
-                                         });
+    system.reactions.add_jacobian(*K, -volume, grid.weights.data(), {now}, u);
     return std::make_shared<SparseLinearization>(
       system.solvers, mass, K, false, ErrorNorm(*this, u, n_species, {}).sizes());
   }
@@ -176,7 +150,10 @@ namespace tideline::tensor_grid
   {
     const std::size_t n = grid.size();
     for (unsigned int s = 0; s < system.known_properties.n_species; ++s)
-      if (system.reactions.is_closed(s))
+      if (system.reactions.spare(s) &&
+          std::none_of(grid.walls.begin(), grid.walls.end(), [&](const BoxGrid::Wall &wall) {
+            return wall.species == s;
+          }))
         {
           double *const values = u.begin() + s * n;
           const double  lost =
@@ -191,9 +168,7 @@ namespace tideline::tensor_grid
 
   std::string GridSystem::View::locate_maximum(const Vector &v) const
   {
-    const std::size_t i = largest_entry(v).first;
-    return fmt::format(
-      "in {} at {}", grid.model.names[i / grid.size()], grid.describe(i % grid.size(), now));
+    return system.reactions.locate_maximum(v, now);
   }
 
   double GridSystem::View::max_growth(const Snapshot &other) const

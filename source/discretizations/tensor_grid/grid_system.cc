@@ -13,7 +13,7 @@ namespace tideline::tensor_grid
   GridSystem::GridSystem(const BoxGrid &grid)
     : grid(grid)
     , zero(grid.size() * grid.model.species.size())
-    , reactions(grid)
+    , reactions(grid.model, grid.nodes, grid.stretching.positions, grid.measure())
     , known_properties{grid.model.forcing().first,
                        grid.order == 2 || grid.walls.empty(),
                        static_cast<unsigned int>(grid.model.species.size())}
@@ -38,14 +38,7 @@ namespace tideline::tensor_grid
 
   void GridSystem::nodal_forcing(Vector &f, const Snapshot &snapshot, const Vector &u) const
   {
-    reactions.evaluate(
-      snapshot.time(),
-      u,
-      dynamic_cast<const View &>(snapshot).source(),
-      [&](
-        const unsigned int s, const std::size_t first, const std::size_t n, const double *values) {
-        std::copy_n(values, n, f.begin() + s * grid.size() + first);
-      });
+    reactions.evaluate(f, {snapshot.time()}, u, dynamic_cast<const View &>(snapshot).source());
     steer_walls(f, snapshot);
   }
 
@@ -91,13 +84,7 @@ namespace tideline::tensor_grid
       return std::nullopt;
     const Scratch reaction(state.u), steered(state.u);
     reactions.evaluate(
-      state.time(),
-      state.u,
-      dynamic_cast<const View &>(*state.snapshot).source(),
-      [&](
-        const unsigned int s, const std::size_t first, const std::size_t n, const double *values) {
-        std::copy_n(values, n, reaction->begin() + s * grid.size() + first);
-      });
+      reaction, {state.time()}, state.u, dynamic_cast<const View &>(*state.snapshot).source());
     steer_walls(steered, *state.snapshot);
 
     const std::vector<double> r = stretches(state.time());
@@ -129,7 +116,7 @@ namespace tideline::tensor_grid
                              "wall's values need {:.3g}",
                              grid.model.names[wall.species],
                              reaction->begin()[offset + worst],
-                             grid.describe(worst, state.time()),
+                             reactions.describe(worst, state.time()),
                              steered->begin()[offset + worst]);
       }
     return std::nullopt;

@@ -4,7 +4,8 @@
 #include "algebra/block_solver.h"
 #include "algebra/separable_system.h"
 #include "base/pool.h"
-#include "discretizations/tensor_grid/reactions.h"
+#include "discretizations/nodal_reactions.h"
+#include "discretizations/tensor_grid/box_grid.h"
 
 namespace tideline::tensor_grid
 {
@@ -57,8 +58,8 @@ namespace tideline::tensor_grid
     /** Sets f at the walls, by the equation that holds along them. */
     void steer_walls(Vector &f, const Snapshot &snapshot) const;
 
-    const Reactions  reactions;
-    const Properties known_properties;
+    const NodalReactions reactions;
+    const Properties     known_properties;
 
     // Each is found again by its key, so a box that keeps its size fills them once.
     struct Source

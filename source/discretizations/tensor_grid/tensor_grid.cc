@@ -1,14 +1,10 @@
 #include <tideline/parameters/registry.h>
 
-#include "base/memory.h"
 #include "discretizations/discretization.h"
 #include "discretizations/nodal_values.h"
 #include "discretizations/root_watch.h"
 #include "discretizations/tensor_grid/figures.h"
 #include "discretizations/tensor_grid/grid_system.h"
-#include "formula/compose.h"
-#include "meshes/box.h"
-#include "meshes/mesh_choice.h"
 
 namespace tideline::tensor_grid
 {
@@ -27,21 +23,14 @@ namespace tideline::tensor_grid
 
       void set_up() override
       {
-        const Section section = context.root.subsection("Discretization");
-        if (context.communicator != MPI_COMM_SELF)
-          throw InputError(section.origin("Type"),
-                           "a tensor grid runs on one process; use --threads instead of mpiexec");
-        if (context.model.space_dimension != context.model.dimension)
-          throw InputError(context.root.origin("Space dimension"),
-                           "a tensor grid is flat; remove this key, or use finite elements");
-        for (const char *key : {"Degree", "Mass matrix"})
-          section.subsection(key).mark_unused("Discretization/Type is tensor-grid");
-
+        std::vector<Axis> axes;
+        for (const GridAxis &axis : read_grid_axes(context, given, "a tensor grid", 4, 100))
+          axes.push_back({axis});
         const Section motion = context.root.subsection("Motion");
         box.emplace(
           context.model,
           Stretching(context.motion, motion.text("Type", "none", ""), motion.origin("Type")),
-          make_axes(),
+          axes,
           order);
         figures.emplace(*box, probes);
         grid_system.emplace(*box);
@@ -56,13 +45,7 @@ namespace tideline::tensor_grid
         context.motion.move(time, box->nodes, positions);
         set_initial_values(state.u, context.model, time, box->nodes, positions, figures->numbers);
         state.snapshot->constrain(state.u);
-        for (std::size_t s = 0; s < context.model.species.size(); ++s)
-          require_finite(state.u.begin() + s * box->size(),
-                         box->size(),
-                         positions,
-                         time,
-                         context.model.species[s].initial_value.origin);
-        check_initial_forcing(state);
+        check_initial_state(state, context.model, positions);
         roots.check_initial(state);
         return state;
       }
@@ -96,37 +79,6 @@ namespace tideline::tensor_grid
       void serialize(Archive &archive) override { roots.serialize(archive); }
 
     private:
-      std::vector<Axis> make_axes() const
-      {
-        const auto *const shape = dynamic_cast<const Box *>(given.plugin.get());
-        if (shape == nullptr)
-          throw InputError(given.section.origin("Type"),
-                           "a tensor grid needs a box; choose that, or use finite elements");
-
-        double n_nodes = 1;
-        for (const double count : shape->counts)
-          n_nodes *= std::ldexp(count, static_cast<int>(given.n_refinements)) + 1;
-        const Origin size_origin =
-          given.n_refinements > 0 ? given.section.origin("Refinements") : shape->origin;
-        check_memory(n_nodes, 100 + 100 * double(context.model.species.size()), size_origin);
-        if (n_nodes * double(context.model.species.size()) > 2e9)
-          throw InputError(size_origin, "gives more than 2e9 values; use a coarser grid");
-
-        std::vector<Axis> axes;
-        for (unsigned int axis = 0; axis < shape->counts.size(); ++axis)
-          {
-            axes.push_back(
-              {shape->lower[axis],
-               shape->upper[axis],
-               static_cast<unsigned int>(shape->counts[axis]) << given.n_refinements,
-               std::count(shape->periodic_axes.begin(), shape->periodic_axes.end(), axis) > 0});
-            if (axes.back().n_cells < 4)
-              throw InputError(shape->origin,
-                               "a tensor grid needs at least 4 cells along each axis; give more");
-          }
-        return axes;
-      }
-
       const Context      context;
       const MeshChoice   given;
       const ProbePoints  probes;

@@ -1,0 +1,70 @@
+#ifndef tideline_discretizations_embedded_boundary_domain_snapshot_h
+#define tideline_discretizations_embedded_boundary_domain_snapshot_h
+
+#include "discretizations/embedded_boundary/domain_system.h"
+
+namespace tideline::embedded_boundary
+{
+  /** A domain at one time. M is its own solver. */
+  class DomainSystem::View : public MeshSnapshot, private Solver
+  {
+  public:
+    View(const DomainSystem &system, double time);
+
+    double time() const override { return now; }
+
+    void apply_mass(Vector &dst, const Vector &src) const override;
+
+    void apply_stiffness(Vector &dst, const Vector &src) const override
+    {
+      stiffness->matrix.vmult(dst, src);
+    }
+
+    void add_forcing(Vector &dst, double factor, const Vector &u) const override;
+
+    const Solver &mass_solver() const override { return *this; }
+
+    std::shared_ptr<const Linearization> linearize(const Vector &u) const override;
+
+    const Vector &weights() const override { return model.weights; }
+
+    void constrain(Vector &u) const override;
+
+    std::string locate_maximum(const Vector &v) const override;
+
+    Matrices matrices() const override { return {*model.mass, stiffness->matrix}; }
+
+    // The cells stay as they are, so the theta methods have nothing to adapt.
+    double max_growth(const Snapshot & /*other*/) const override { return 1; }
+
+    std::shared_ptr<const Snapshot> averaged_with(const Snapshot & /*other*/,
+                                                  double /*share*/) const override
+    {
+      return std::make_shared<View>(*this);
+    }
+
+    std::shared_ptr<const Snapshot> with_dilution() const override
+    {
+      return std::make_shared<View>(*this);
+    }
+
+    const DomainSystem &system;
+
+  private:
+    void solve(Vector &x, const Vector &rhs, double reduction) const override;
+
+    /** Null for a twin, whose owner outlives its snapshots. */
+    const std::shared_ptr<const DomainSystem> keeper;
+
+    const GridModel                       &model;
+    const double                           now;
+    const std::shared_ptr<const Stiffness> stiffness;
+    const std::shared_ptr<const Source>    source;
+
+    /** At the boundary points for each species, and at the entries of each wall. */
+    std::vector<std::vector<double>> boundary_values;
+    std::vector<std::vector<double>> wall_values;
+  };
+} // namespace tideline::embedded_boundary
+
+#endif

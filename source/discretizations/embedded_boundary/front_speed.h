@@ -1,0 +1,40 @@
+#ifndef tideline_discretizations_embedded_boundary_front_speed_h
+#define tideline_discretizations_embedded_boundary_front_speed_h
+
+#include "discretizations/embedded_boundary/front.h"
+#include "model/model.h"
+
+namespace tideline::embedded_boundary
+{
+  /** The key Front speed. */
+  class FrontSpeed
+  {
+  public:
+    /** At each vertex, the outward normal derivative of a species. */
+    using Slopes = std::function<std::vector<double>(unsigned int species)>;
+
+    struct Values
+    {
+      std::vector<double> speeds;
+
+      /** The largest slope of the speed by the curvature, which acts as a diffusion. */
+      double stiffness = 0;
+    };
+
+    FrontSpeed(const Section &section, const Model &model);
+
+    bool is_zero() const;
+
+    /** Throws an InvalidTime if a speed is not finite, or grows with the curvature. */
+    Values at(const Front &front, double time, const Slopes &slopes) const;
+
+    const Origin origin;
+
+  private:
+    const Model &model;
+    Formula      speed;
+    Formula      by_curvature;
+  };
+} // namespace tideline::embedded_boundary
+
+#endif
