@@ -13,6 +13,7 @@ deal_ii_initialize_cached_variables()
 project(tideline VERSION 0.1.0 LANGUAGES C CXX)
 
 option(TIDELINE_TESTS "Build the tests" OFF)
+option(TIDELINE_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
 option(TIDELINE_WERROR "Treat compiler warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 17)

@@ -8,6 +8,11 @@ function(tideline_target target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-braces
     $<$<CONFIG:Release>:-g0 -O3 -fno-unroll-all-loops -fno-math-errno -fno-trapping-math>
     $<$<BOOL:${TIDELINE_WERROR}>:-Werror>)
+  if(TIDELINE_SANITIZE)
+    target_compile_options(${target} PRIVATE -O1 -g1 -fsanitize=address,undefined
+      -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
 endfunction()
 
 # Compiles the files of each folder as one. deal.II's headers take ten seconds

@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 program_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas0-pthread
   libboost-program-options-dev libeigen3-dev libfmt-dev libgmsh-dev libhwy-dev
-  libsuitesparse-dev nlohmann-json3-dev)
+  libassimp-dev libsuitesparse-dev nlohmann-json3-dev zlib1g-dev)
 package_packages=(dpkg-dev file)
 
 # install_missing PACKAGE...

@@ -1,8 +1,10 @@
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(ZLIB REQUIRED)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_library(ASSIMP_LIBRARY assimp REQUIRED)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
 find_library(UMFPACK_LIBRARY umfpack REQUIRED)
 find_path(UMFPACK_INCLUDE_DIR umfpack.h PATH_SUFFIXES suitesparse REQUIRED)
@@ -30,7 +32,8 @@ set_source_files_properties(algebra/kernels.cc PROPERTIES COMPILE_OPTIONS -fno-u
 target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(libtideline SYSTEM PRIVATE ${UMFPACK_INCLUDE_DIR})
 target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy
-  nlohmann_json::nlohmann_json ${GMSH_LIBRARY} ${UMFPACK_LIBRARY} ${CMAKE_DL_LIBS})
+  nlohmann_json::nlohmann_json ZLIB::ZLIB ${ASSIMP_LIBRARY} ${GMSH_LIBRARY} ${UMFPACK_LIBRARY}
+  ${CMAKE_DL_LIBS})
 
 add_executable(tideline ${program_sources})
 add_executable(tideline::program ALIAS tideline)

@@ -22,6 +22,9 @@ target_link_libraries(test_support libtideline GTest::gmock ${MUPARSER_LIBRARY})
 
 foreach(kind unit verification)
   file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.cc)
+  if(TIDELINE_SANITIZE)
+    list(FILTER sources EXCLUDE REGEX /allocation.cc$) # it replaces malloc, as the sanitizer does
+  endif()
   add_executable(${kind}_tests ${sources})
   tideline_target(${kind}_tests)
   tideline_compile_by_folder(${kind}_tests)
@@ -41,10 +44,11 @@ endforeach()
 # Packing may call the build tool.
 set_tests_properties(program/test_package PROPERTIES RESOURCE_LOCK build_folder)
 
-# test_install builds these as users do. This target only tells the lint their flags.
+# test_install and scripts/fuzz build these. This target only tells the lint their flags.
 file(GLOB_RECURSE examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/doc/examples/*.cc)
+file(GLOB fuzz_targets CONFIGURE_DEPENDS fuzz/*.cc)
 list(FILTER examples EXCLUDE REGEX /doc/examples/[^/]*/build/)
-add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples})
+add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples} ${fuzz_targets})
 tideline_target(examples)
 target_link_libraries(examples libtideline)
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 // Highway includes this file again for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -124,6 +125,46 @@ namespace tideline::kernels::HWY_NAMESPACE
     return sum_over(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
       return hn::Mul(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i));
     });
+  }
+
+  void scale(const std::size_t n,
+             const double      factor,
+             const double     *a,
+             const double     *b,
+             const bool        divide,
+             double           *dst)
+  {
+    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      const auto first  = hn::Mul(hn::Set(tag, factor), hn::LoadU(tag, a + i));
+      const auto second = hn::LoadU(tag, b + i);
+      hn::StoreU(divide ? hn::Div(first, second) : hn::Mul(first, second), tag, dst + i);
+    });
+  }
+
+  double sum(const std::size_t n, const double *v)
+  {
+    return sum_over(
+      n, [=](const auto tag, const std::size_t i) HWY_ATTR { return hn::LoadU(tag, v + i); });
+  }
+
+  std::pair<double, double> extremes(const std::size_t n, const double *v)
+  {
+    const Wide tag;
+    auto       low  = hn::Set(tag, std::numeric_limits<double>::max());
+    auto       high = hn::Neg(low);
+    for (std::size_t i = 0; i < n; i += hn::Lanes(tag))
+      {
+        std::array<double, slice_height> last;
+        const double                    *values = v + i;
+        if (i + hn::Lanes(tag) > n)
+          {
+            last.fill(*values);
+            values = std::copy(values, v + n, last.data()) - (n - i);
+          }
+        low  = hn::Min(low, hn::LoadU(tag, values));
+        high = hn::Max(high, hn::LoadU(tag, values));
+      }
+    return {hn::GetLane(hn::MinOfLanes(tag, low)), hn::GetLane(hn::MaxOfLanes(tag, high))};
   }
 
   double weighted_square(const std::size_t n, const double *v, const double *w, const bool divide)
@@ -265,6 +306,9 @@ namespace tideline::kernels
   HWY_EXPORT(round);
   HWY_EXPORT(combine);
   HWY_EXPORT(dot);
+  HWY_EXPORT(scale);
+  HWY_EXPORT(sum);
+  HWY_EXPORT(extremes);
   HWY_EXPORT(weighted_square);
   HWY_EXPORT(update_residual);
   HWY_EXPORT(update_direction);
@@ -298,6 +342,26 @@ namespace tideline::kernels
   double dot(const std::size_t n, const double *a, const double *b)
   {
     return HWY_DYNAMIC_DISPATCH(dot)(n, a, b);
+  }
+
+  void scale(const std::size_t n,
+             const double      factor,
+             const double     *a,
+             const double     *b,
+             const bool        divide,
+             double           *dst)
+  {
+    HWY_DYNAMIC_DISPATCH(scale)(n, factor, a, b, divide, dst);
+  }
+
+  double sum(const std::size_t n, const double *v)
+  {
+    return HWY_DYNAMIC_DISPATCH(sum)(n, v);
+  }
+
+  std::pair<double, double> extremes(const std::size_t n, const double *v)
+  {
+    return HWY_DYNAMIC_DISPATCH(extremes)(n, v);
   }
 
   double weighted_square(const std::size_t n, const double *v, const double *w, const bool divide)

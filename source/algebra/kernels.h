@@ -4,6 +4,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 /**
  * The loops in which a run spends its time. Highway compiles each for every instruction set and
@@ -83,6 +84,19 @@ namespace tideline::kernels
   void combine(std::size_t n, const Term *terms, std::size_t n_terms, double *dst);
 
   double dot(std::size_t n, const double *a, const double *b);
+
+  /** Sets dst = factor a b, or factor a / b, entry by entry. */
+  void scale(std::size_t   n,
+             double        factor,
+             const double *a,
+             const double *b,
+             bool          divide,
+             double       *dst);
+
+  double sum(std::size_t n, const double *v);
+
+  /** The smallest and the largest value. */
+  std::pair<double, double> extremes(std::size_t n, const double *v);
 
   /** The sum of w v^2, or of v^2 / w. */
   double weighted_square(std::size_t n, const double *v, const double *w, bool divide);

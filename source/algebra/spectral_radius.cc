@@ -31,8 +31,7 @@ namespace tideline
     std::deque<Scratch> weighted;
     const auto          normalize = [&](Vector &v) {
       Vector &metric = weighted.emplace_back(u);
-      std::transform(
-        v.begin(), v.end(), snapshot.weights().begin(), metric.begin(), std::multiplies<>());
+      multiply(metric, v, snapshot.weights());
       const double length = std::sqrt(dot(v, metric));
       for (Vector *vector : {&v, &metric})
         combine(*vector, {{length > 0 ? 1 / length : 0, *vector}});

@@ -4,6 +4,7 @@
 #include "base/collective.h"
 
 #include <cmath>
+#include <cstring>
 #include <limits>
 
 namespace tideline
@@ -42,7 +43,33 @@ namespace tideline
 
   void divide(Vector &dst, const Vector &src, const Vector &w)
   {
-    std::transform(src.begin(), src.end(), w.begin(), dst.begin(), std::divides<>());
+    kernels::scale(dst.locally_owned_size(), 1, src.begin(), w.begin(), true, dst.begin());
+  }
+
+  void multiply(Vector &dst, const Vector &src, const Vector &w)
+  {
+    kernels::scale(dst.locally_owned_size(), 1, src.begin(), w.begin(), false, dst.begin());
+  }
+
+  double sum_of(const Vector &v)
+  {
+    return sum_over_processes(kernels::sum(v.locally_owned_size(), v.begin()),
+                              v.get_mpi_communicator());
+  }
+
+  bool are_equal(const Vector &a, const Vector &b)
+  {
+    return !on_any_process(
+      a.get_mpi_communicator(),
+      std::memcmp(a.begin(), b.begin(), a.locally_owned_size() * sizeof(double)) != 0);
+  }
+
+  double largest_size(const Vector &v)
+  {
+    const auto [min, max] = kernels::extremes(v.locally_owned_size(), v.begin());
+    double size           = std::max({-min, max, 0.});
+    reduce(&size, 1, v.get_mpi_communicator(), MPI_MAX);
+    return size;
   }
 
   ErrorNorm::ErrorNorm(const Snapshot    &snapshot,
@@ -51,7 +78,7 @@ namespace tideline
                        const Accuracy    &accuracy)
     : weights(snapshot.weights())
     , n_species(n_species)
-    , measure(weights.l1_norm() / n_species)
+    , measure(sum_of(weights) / n_species)
     , accuracy(accuracy)
     , state_sizes(root_mean_squares(u, false))
   {}

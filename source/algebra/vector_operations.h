@@ -45,6 +45,17 @@ namespace tideline
   /** Sets dst = src / w, entry by entry. */
   void divide(Vector &dst, const Vector &src, const Vector &w);
 
+  /** Sets dst = src w, entry by entry. */
+  void multiply(Vector &dst, const Vector &src, const Vector &w);
+
+  double sum_of(const Vector &v);
+
+  /** To the last bit, on all processes. */
+  bool are_equal(const Vector &a, const Vector &b);
+
+  /** The largest absolute value. */
+  double largest_size(const Vector &v);
+
   /** Compares errors with the error that an Accuracy allows around a state. */
   class ErrorNorm
   {
@@ -62,6 +73,8 @@ namespace tideline
 
     /** The root mean square of each species of the state. */
     const std::vector<double> &sizes() const { return state_sizes; }
+
+    double domain_measure() const { return measure; }
 
     /** Of each species of `v`, or with `inverse` of `v` over the lumped mass. */
     std::vector<double> root_mean_squares(const Vector &v, bool inverse) const;

@@ -47,7 +47,7 @@ namespace tideline
     std::string headline(const fs::path &file)
     {
       std::string comment;
-      for (const std::string &line : read_lines(file, {}))
+      for (const std::string &line : lines_of(read_text(file, {})))
         if (line.rfind("# ", 0) == 0)
           comment += line.substr(2) + " ";
         else

@@ -36,6 +36,7 @@ namespace
     options.log                 = line.quiet ? nullptr : &out;
     options.warnings            = &std::cerr;
     options.interrupted         = is_interrupted;
+    options.finds_all_mistakes  = line.command == Command::check;
     Simulation simulation(options);
     if (line.command == Command::list)
       return list_plugins(out);

@@ -98,7 +98,7 @@ namespace tideline
     for (std::size_t i = first; i > 0 && header.empty(); --i)
       if (header = fields_of(is_comment(lines[i - 1]) ? trim(lines[i - 1]).substr(1) : lines[i - 1],
                              separator);
-          count_numbers(header) > 0 && !is_comment(lines[i - 1]))
+          !header.empty() && 2 * count_numbers(header) >= header.size() && !is_comment(lines[i - 1]))
         refuse(i - 1,
                quote(lines[i - 1]) + " is neither a header nor a row of numbers; correct it");
 
@@ -151,6 +151,6 @@ namespace tideline
                                             const Origin                   &named_at,
                                             const std::vector<std::string> &columns)
   {
-    return parse_csv(read_lines(path, named_at), path.string(), columns);
+    return parse_csv(lines_of(plain_operators(read_text(path, named_at))), path.string(), columns);
   }
 } // namespace tideline

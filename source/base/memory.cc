@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <fstream>
 
 namespace tideline
 {
@@ -14,6 +15,11 @@ namespace tideline
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
     if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
       available = std::min(available, static_cast<double>(limit.rlim_cur));
+    // A container's or a batch job's limit.
+    for (const char *file :
+         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+      if (double limit = 0; std::ifstream(file) >> limit && limit > 0)
+        available = std::min(available, limit);
     return available;
   }
 

@@ -74,12 +74,13 @@ namespace tideline
     std::optional<std::string> text = decode(bytes);
     if (!text || text->find('\0') != std::string::npos)
       return std::nullopt;
-    boost::replace_all(*text, "\r\n", "\n");
-    boost::replace_all(*text, "\r", "\n");
+    // Windows doubles the carriage return when a program writes it in text mode.
+    for (const char *line_end : {"\r\r\n", "\r\n", "\r"})
+      boost::replace_all(*text, line_end, "\n");
     return plain_typography(*text);
   }
 
-  std::vector<std::string> read_lines(const std::filesystem::path &path, const Origin &named_at)
+  std::string read_text(const std::filesystem::path &path, const Origin &named_at)
   {
     std::ifstream          file = open_input(path, named_at);
     std::string            bytes;
@@ -98,12 +99,33 @@ namespace tideline
     if (!text)
       throw InputError(named_at,
                        fmt::format("'{}' is not a text file; save it as UTF-8", path.string()));
+    return *text;
+  }
 
+  std::vector<std::string> lines_of(const std::string &text)
+  {
     std::vector<std::string> lines;
-    std::istringstream       stream(*text);
+    std::istringstream       stream(text);
     for (std::string line; std::getline(stream, line);)
       lines.push_back(line);
     return lines;
+  }
+
+  std::filesystem::path find_input(const std::filesystem::path &folder, const std::string &name)
+  {
+    std::error_code             ignored;
+    const std::filesystem::path from_windows = folder / boost::replace_all_copy(name, "\\", "/");
+    return !exists(folder / name, ignored) && exists(from_windows, ignored) ? from_windows :
+                                                                              folder / name;
+  }
+
+  std::string plain_operators(std::string text)
+  {
+    for (const char *dash : {"\u2010", "\u2011", "\u2012", "\u2013", "\u2014"})
+      boost::replace_all(text, dash, "-");
+    for (const char *times : {"\u00D7", "\u00B7", "\u22C5", "\u2217"})
+      boost::replace_all(text, times, "*");
+    return text;
   }
 
   std::string plain_typography(std::string text)
@@ -111,6 +133,9 @@ namespace tideline
     for (const auto &[typeset, plain] : {std::pair{"\uFEFF", ""}, // byte-order mark
                                          {"\u200B", ""},          // zero-width space
                                          {"\u00A0", " "},         // no-break space
+                                         {"\u2002", " "},         // en space
+                                         {"\u2003", " "},         // em space
+                                         {"\u2007", " "},         // figure space
                                          {"\u2009", " "},         // thin space
                                          {"\u202F", " "},         // narrow no-break space
                                          {"\u2212", "-"},         // minus sign

@@ -20,8 +20,16 @@ namespace tideline
    */
   std::optional<std::string> decode_text(const std::string &bytes);
 
-  /** The lines of a file of modest size, decoded. */
-  std::vector<std::string> read_lines(const std::filesystem::path &path, const Origin &named_at);
+  /** A file of modest size, decoded. */
+  std::string read_text(const std::filesystem::path &path, const Origin &named_at);
+
+  std::vector<std::string> lines_of(const std::string &text);
+
+  /** The path of a file as a user has named it, perhaps with Windows's backslashes. */
+  std::filesystem::path find_input(const std::filesystem::path &folder, const std::string &name);
+
+  /** Replaces dashes and signs of multiplication. They stay in paths, so decoding leaves them. */
+  std::string plain_operators(std::string text);
 
   /** Replaces the spaces, minus signs and quotes of typeset text by ASCII. */
   std::string plain_typography(std::string text);

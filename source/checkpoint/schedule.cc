@@ -15,7 +15,10 @@ namespace tideline
                      "In seconds, such as 23.5*3600. The run then ends its step, writes "
                      "a checkpoint and exits. 0: none.",
                      Section::not_negative))
-  {}
+  {
+    if (every_steps > 0)
+      section.subsection("Every seconds").mark_unused("Checkpoint/Every steps is set");
+  }
 
   bool Schedule::is_due(const unsigned int step) const
   {

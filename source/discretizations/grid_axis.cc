@@ -27,6 +27,8 @@ namespace tideline
     for (const char *key : {"Degree", "Mass matrix"})
       section.subsection(key).mark_unused(name + " has no elements");
 
+    given.section.subsection("Cell shape").mark_unused(name + " has no cells to choose");
+
     const auto n_species = double(context.model.species.size());
     double     n_nodes   = 1;
     for (const double count : box->counts)

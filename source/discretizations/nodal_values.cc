@@ -101,15 +101,8 @@ namespace tideline
                                      const unsigned int species,
                                      const unsigned int n_species)
   {
-    const std::size_t   n      = u.locally_owned_size() / n_species;
-    const double *const values = u.begin() + species * n;
-    double              min    = std::numeric_limits<double>::max();
-    double              max    = -min;
-    for (std::size_t i = 0; i < n; ++i)
-      {
-        min = std::min(min, values[i]);
-        max = std::max(max, values[i]);
-      }
+    const std::size_t n = u.locally_owned_size() / n_species;
+    auto [min, max]     = kernels::extremes(n, u.begin() + species * n);
     reduce(&min, 1, u.get_mpi_communicator(), MPI_MIN);
     reduce(&max, 1, u.get_mpi_communicator(), MPI_MAX);
     return {min, max};

@@ -3,9 +3,11 @@
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
+#include "base/scramble.h"
 #include "driver/integrator_choice.h"
 #include "driver/plugin_libraries.h"
 #include "driver/steady_state.h"
+#include "driver/stepper.h"
 #include "parameters/parameters.h"
 
 namespace tideline
@@ -43,8 +45,34 @@ namespace tideline
     if (time.is_steady && discretization->has_moving_front())
       throw InputError(root.subsection("Time").origin("Steady"),
                        "the front moves; remove this key, or hold the front still");
+    if (time.is_steady)
+      root.subsection("Time").subsection("Integrator").mark_unused("Time/Steady is true");
     discretization->set_up();
-    check_integrator(*integrator, root, discretization->system(), model.forcing().second.key);
+  }
+
+  void Problem::check_integrator() const
+  {
+    if (!time.is_steady)
+      tideline::check_integrator(
+        *integrator, root, discretization->system(), model.forcing().second.key);
+  }
+
+  void Problem::try_times() const
+  {
+    // The times are uneven, so that they cannot fall in with a period.
+    constexpr unsigned int n     = 256;
+    double                 valid = time.start;
+    for (unsigned int i = 1; i <= n && time.span() > 0; ++i)
+      try
+        {
+          valid = discretization->system()
+                    .at(i == n ? time.end : time.start + time.span() * (i - uniform_random(i)) / n)
+                    ->time();
+        }
+      catch (const InvalidTime &invalid)
+        {
+          throw first_invalid_time(discretization->system(), valid, invalid);
+        }
   }
 
   std::pair<State, unsigned int> Problem::first_state() const

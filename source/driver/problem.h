@@ -17,6 +17,12 @@ namespace tideline
     /** Builds the mesh. Throws an InputError if the parts do not fit together. */
     void set_up() const;
 
+    /** After that: throws an InputError if the integrator cannot solve the problem. */
+    void check_integrator() const;
+
+    /** Throws an InvalidTime at the first of many times over the span that makes no sense. */
+    void try_times() const;
+
     /** The state that a run starts from, and the iterations that it took if it is a steady one. */
     std::pair<State, unsigned int> first_state() const;
 

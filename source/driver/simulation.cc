@@ -2,6 +2,7 @@
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
+#include "base/mistakes.h"
 #include "base/stopwatch.h"
 #include "base/text.h"
 #include "checkpoint/schedule.h"
@@ -52,7 +53,12 @@ namespace tideline
       for (auto &[name, observer] : Registry<Observer>::create_all(output, {}))
         observers.emplace(name, std::move(observer));
       schedule.emplace(parameters.root().subsection("Checkpoint"));
-      parameters.finish();
+      Mistakes mistakes;
+      if (!mistakes.check([&] { parameters.finish(); }) && options.finds_all_mistakes &&
+          !parameters.has_mistake_in({"Mesh", "Motion", "Discretization", "Output"}) &&
+          parameters.scope.mistakes.empty())
+        mistakes.check([&] { problem.set_up(); });
+      mistakes.throw_if_any();
 
       if (options.resume && options.overwrite)
         throw InputError("--resume and --overwrite exclude each other; give one");
@@ -65,19 +71,21 @@ namespace tideline
     void check()
     {
       set_up();
-      try
-        {
-          if (std::vector<std::string> damaged; options.resume)
-            restore(Slots(directory / "checkpoint").load(damaged));
-          else if (problem.time.is_steady)
-            problem.discretization->initial_state(problem.time.start);
-          else
-            start();
-        }
-      catch (const InvalidTime &invalid)
-        {
-          throw InputError(invalid.what());
-        }
+      Mistakes   mistakes;
+      const bool suits = mistakes.check([&] { problem.check_integrator(); });
+      mistakes.check([&] {
+        if (std::vector<std::string> damaged; suits && options.resume)
+          restore(Slots(directory / "checkpoint").load(damaged));
+        else if (suits && !problem.time.is_steady)
+          start();
+        else
+          problem.discretization->initial_state(problem.time.start);
+      });
+      mistakes.check([&] {
+        problem.discretization->system().at(problem.time.start);
+        problem.try_times();
+      });
+      mistakes.throw_if_any();
       say(options.file.string() + " is ready to run.\n");
     }
 
@@ -86,6 +94,7 @@ namespace tideline
       if (summary.status != "running")
         throw RunError("this simulation has run; make another one");
       set_up();
+      problem.check_integrator();
       // What can be refused as input comes before any file is touched.
       if (!options.resume && !stepper)
         try
@@ -332,8 +341,11 @@ namespace tideline
 
     void fail(const std::exception &error)
     {
+      std::string cause = explain(error);
+      if (stepper && cause.find("t = ") == std::string::npos)
+        cause = fmt::format("at t = {:.6g}: {}", stepper->state().time(), cause);
       if (std::exchange(summary.status, "failed") != "failed")
-        summary.message += (summary.message.empty() ? "" : "\n") + explain(error);
+        summary.message += (summary.message.empty() ? "" : "\n") + cause;
     }
 
     void say(const std::string &text) const

@@ -15,7 +15,8 @@ namespace tideline
     constexpr double max_growth = 5;
     constexpr double max_shrink = 0.1;
 
-    constexpr unsigned int max_forced = 3;
+    constexpr unsigned int max_forced  = 3;
+    constexpr unsigned int crawl_steps = 5000;
 
     double first_step_size(const TimeSettings &settings)
     {
@@ -37,6 +38,20 @@ namespace tideline
     }
   } // namespace
 
+  InvalidTime first_invalid_time(const System &system, double valid, InvalidTime invalid)
+  {
+    for (unsigned int i = 0; i < 24; ++i)
+      try
+        {
+          valid = system.at((valid + invalid.time) / 2)->time();
+        }
+      catch (const InvalidTime &earlier)
+        {
+          invalid = earlier;
+        }
+    return invalid;
+  }
+
   Stepper::Stepper(const System       &system,
                    Integrator         &method,
                    const TimeSettings &settings,
@@ -57,6 +72,7 @@ namespace tideline
     , step_size(first_step_size(settings))
     , horizon(settings.end)
     , looked_until(settings.start)
+    , milestone(settings.start)
   {
     integrator.initialize(system);
     if (!done())
@@ -66,6 +82,7 @@ namespace tideline
   void Stepper::advance()
   {
     commit();
+    watch_progress();
     if (settings.adaptive())
       step_size = std::min(step_size, integrator.longest_step(current));
 
@@ -143,6 +160,8 @@ namespace tideline
     archive("last step size", last_tau);
     archive("last error ratio", last_ratio);
     archive("looked until", looked_until);
+    archive("milestone", milestone);
+    archive("last gain", last_gain);
     archive("obstacle", obstacle_time);
     archive("horizon", old_horizon);
     if (!archive.is_loading())
@@ -234,7 +253,7 @@ namespace tideline
     return {std::max(relative, 1e-14),
             settings.adaptive() ?
               0.01 * allowed_error(tau).absolute :
-              std::min(0.01 * settings.absolute_tolerance, 1e-15 * current.u.linfty_norm())};
+              std::min(0.01 * settings.absolute_tolerance, 1e-15 * largest_size(current.u))};
   }
 
   double Stepper::attempt(const double time)
@@ -283,6 +302,21 @@ namespace tideline
                                                      "try a shorter or an adaptive step"));
   }
 
+  void Stepper::watch_progress()
+  {
+    if (!settings.adaptive() || n_steps == 0 || n_steps % crawl_steps != 0)
+      return;
+    const double gain = current.time() - std::exchange(milestone, current.time());
+    if (gain < 2 * std::exchange(last_gain, gain) && gain < 1e-5 * (settings.end - current.time()))
+      throw RunError(
+        fmt::format("at t = {:.6g} the step size has collapsed to about {:.3g}, so the end is out "
+                    "of reach. The error is largest {}; smooth any jump or fast change of a "
+                    "formula, loosen the tolerance, or use auto",
+                    current.time(),
+                    gain / crawl_steps,
+                    current.snapshot->locate_maximum(error)));
+  }
+
   void Stepper::look_ahead(const double tau)
   {
     const double distance = 0.01 * settings.span();
@@ -295,16 +329,7 @@ namespace tideline
 
   void Stepper::stop_before(InvalidTime invalid)
   {
-    double valid = current.time();
-    for (unsigned int i = 0; i < 24; ++i)
-      try
-        {
-          valid = system.at((valid + invalid.time) / 2)->time();
-        }
-      catch (const InvalidTime &earlier)
-        {
-          invalid = earlier;
-        }
+    invalid = first_invalid_time(system, current.time(), invalid);
 
     // The equation grows ever stiffer as a cell flattens, so keep a distance.
     horizon =

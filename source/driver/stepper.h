@@ -13,6 +13,9 @@
 
 namespace tideline
 {
+  /** Bisects between a time at which the system makes sense and one at which it does not. */
+  InvalidTime first_invalid_time(const System &system, double valid, InvalidTime invalid);
+
   /** The time loop of every integrator: it chooses, judges and retries steps. */
   class Stepper
   {
@@ -82,6 +85,9 @@ namespace tideline
      */
     void look_ahead(double tau);
 
+    /** Throws a RunError if steps stay so short that billions more would be needed. */
+    void watch_progress();
+
     /** Finds when the problem first makes no sense, and stops short of it. */
     void stop_before(InvalidTime invalid);
 
@@ -116,6 +122,10 @@ namespace tideline
     double                     horizon;
     std::optional<InvalidTime> obstacle;
     double                     looked_until;
+
+    /** Where the last few thousand steps began, and how far those before them got. */
+    double milestone;
+    double last_gain = 0;
   };
 } // namespace tideline
 

@@ -55,6 +55,10 @@ namespace tideline
           time.subsection(key).mark_unused("Time/Steady is true");
       }
 
+    for (const char *key : {"Tolerance", "Initial step size", "Maximum step size"})
+      if (!settings.adaptive())
+        time.subsection(key).mark_unused("Time/Step size is fixed");
+
     if (settings.end < settings.start)
       time.reject("End",
                   fmt::format("{} lies before the start at {}; give a later time",

@@ -1,6 +1,7 @@
 #include "formula/scope.h"
 
 #include "base/text.h"
+#include "base/text_file.h"
 
 #include <fmt/format.h>
 
@@ -10,7 +11,10 @@ namespace tideline
 {
   namespace
   {
-    constexpr std::size_t max_definitions = 10000;
+    constexpr std::size_t max_definitions        = 10000;
+    constexpr std::size_t max_definitions_length = 500000;
+    constexpr std::size_t max_operations         = 100000;
+    constexpr std::size_t max_mistakes           = 20;
 
     template <typename Work>
     auto in_definition(const std::string &name, const Work &work)
@@ -18,6 +22,10 @@ namespace tideline
       try
         {
           return work();
+        }
+      catch (const Scope::Undefined &)
+        {
+          throw;
         }
       catch (const FormulaError &error)
         {
@@ -32,55 +40,84 @@ namespace tideline
   {
     for (const std::string &variable : variables)
       names[variable] = builder.variable(variable);
-    const Definitions all = read(definitions);
+    Definitions                    all;
+    const std::vector<std::string> pieces = split(plain_operators(definitions), ';');
+    if (pieces.size() > max_definitions || definitions.size() > max_definitions_length)
+      throw FormulaError(
+        fmt::format("there are more than {} definitions or {} characters; merge some",
+                    max_definitions,
+                    max_definitions_length));
+    for (const std::string &piece : pieces)
+      if (!piece.empty())
+        attempt([&] { read(piece, all); });
     for (const std::string &variable : rare)
       if (all.count(variable) == 0)
         names[variable] = builder.variable(variable);
     for (const auto &entry : all)
-      if (names.count(entry.first) == 0)
-        define(entry.first, all);
+      if (names.count(entry.first) + broken.count(entry.first) == 0)
+        attempt([&] { define(entry.first, all); });
   }
 
-  Formula Scope::parse(const std::string &text)
+  void Scope::attempt(const std::function<void()> &work)
   {
-    return Formula(builder.extract(add(text, to_postfix(text), {})));
-  }
-
-  Scope::Definitions Scope::read(const std::string &definitions) const
-  {
-    Definitions all;
-    for (const std::string &piece : split(definitions, ';'))
+    try
       {
-        if (piece.empty())
-          continue;
-        const std::size_t equals = piece.find('=');
-        const std::string name   = trim(piece.substr(0, equals));
-        if (equals == std::string::npos || !is_identifier(name))
-          throw FormulaError(quote(piece) + " is not a definition; write 'name = formula', "
-                                            "with a name of letters, digits and '_'");
-        if (names.count(name) > 0 || find_constant(name))
-          throw FormulaError(quote(name) + " already names a variable, a species or a "
-                                           "constant; choose another name");
-        if (all.count(name) > 0)
-          throw FormulaError(quote(name) + " is defined twice; remove one");
-        if (all.size() == max_definitions)
-          throw FormulaError(
-            fmt::format("there are more than {} definitions; merge some", max_definitions));
-
-        const std::string text = trim(piece.substr(equals + 1));
-        if (const auto parts = split(text, ',');
-            parts.size() > 1 && parts[1].find('=') != std::string::npos)
-          throw FormulaError("a comma stands before " + quote(parts[1]) +
-                             "; separate definitions by ';'");
-        all[name] = {text, in_definition(name, [&] { return to_postfix(text); })};
+        work();
       }
-    return all;
+    catch (const Undefined &)
+      {} // Its cause has been noted.
+    catch (const FormulaError &error)
+      {
+        mistakes.emplace_back(error.what());
+        if (mistakes.size() > max_mistakes)
+          throw FormulaError(mistakes[0]);
+      }
+  }
+
+  Formula Scope::parse(const std::string &typed)
+  {
+    const std::string text = plain_operators(typed);
+    const auto        tape = builder.extract(add(text, to_postfix(text), {}));
+    if (tape->nodes.size() > max_operations)
+      throw FormulaError(
+        fmt::format("with its definitions, the formula has more than {} operations; simplify it",
+                    max_operations));
+    return Formula(tape);
+  }
+
+  void Scope::read(const std::string &piece, Definitions &all)
+  {
+    const std::size_t equals = piece.find('=');
+    const std::string name   = trim(piece.substr(0, equals));
+    if (equals == std::string::npos || !is_identifier(name))
+      throw FormulaError(quote(piece) + " is not a definition; write 'name = formula', "
+                                        "with a name of letters, digits and '_'");
+    if (names.count(name) > 0 || find_constant(name))
+      throw FormulaError(quote(name) + " already names a variable, a species or a "
+                                       "constant; choose another name");
+    if (all.count(name) > 0)
+      throw FormulaError(quote(name) + " is defined twice; remove one");
+
+    const std::string text = trim(piece.substr(equals + 1));
+    broken.insert(name);
+    if (const auto parts = split(text, ',');
+        parts.size() > 1 && parts[1].find('=') != std::string::npos)
+      {
+        for (const std::string &part : parts)
+          broken.insert(trim(part.substr(0, part.find('='))));
+        throw FormulaError("a comma stands before " + quote(parts[1]) +
+                           "; separate definitions by ';'");
+      }
+    std::vector<Token> tokens = in_definition(name, [&] { return to_postfix(text); });
+    all[name]                 = {text, std::move(tokens)};
+    broken.erase(name);
   }
 
   void Scope::define(const std::string &name, const Definitions &definitions)
   {
-    // Each name on the path waits for the next one.
+    // Each name on the path waits for the next one, and counts as broken until it is defined.
     std::vector<std::string> path = {name};
+    broken.insert(name);
     while (!path.empty())
       {
         const Definition &definition = definitions.at(path.back());
@@ -94,15 +131,18 @@ namespace tideline
             const Tape::Index node = in_definition(
               path.back(), [&] { return add(definition.text, definition.tokens, definitions); });
             names[path.back()] = node;
+            broken.erase(path.back());
             path.pop_back();
           }
+        else if (broken.insert(needed->text).second)
+          path.push_back(needed->text);
         else if (const auto loop = std::find(path.begin(), path.end(), needed->text);
                  loop != path.end())
           throw FormulaError(fmt::format(
             "the definitions are circular: {}; break the circle",
             quote(fmt::format("{} uses {}", fmt::join(loop, path.end(), " uses "), *loop))));
         else
-          path.push_back(needed->text);
+          throw Undefined(needed->text);
       }
   }
 
@@ -113,6 +153,9 @@ namespace tideline
     return builder.add(text, tokens, [&](const Token &token) {
       if (const auto known = names.find(token.text); known != names.end())
         return known->second;
+
+      if (broken.count(token.text) > 0)
+        throw Undefined(quote(token.text) + " has a mistake");
 
       std::vector<std::string> candidates = {"pi"};
       for (const auto &entry : names)

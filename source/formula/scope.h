@@ -6,6 +6,7 @@
 #include "formula/tape.h"
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,7 +22,16 @@ namespace tideline
                    const std::string              &definitions = "",
                    const std::vector<std::string> &rare        = {});
 
+    /** A formula uses a name whose definition has a mistake, and that has been told. */
+    struct Undefined : FormulaError
+    {
+      using FormulaError::FormulaError;
+    };
+
     Formula parse(const std::string &text);
+
+    /** Those in the definitions. The constructor does not throw them, so that all are found. */
+    std::vector<std::string> mistakes;
 
   private:
     struct Definition
@@ -32,7 +42,10 @@ namespace tideline
 
     using Definitions = std::map<std::string, Definition>;
 
-    Definitions read(const std::string &definitions) const;
+    void read(const std::string &piece, Definitions &all);
+
+    /** Runs the work, and notes its mistake. */
+    void attempt(const std::function<void()> &work);
 
     /** Adds a definition after those that it uses. */
     void define(const std::string &name, const Definitions &definitions);
@@ -43,6 +56,7 @@ namespace tideline
 
     TapeBuilder                        builder;
     std::map<std::string, Tape::Index> names;
+    std::set<std::string>              broken;
   };
 } // namespace tideline
 

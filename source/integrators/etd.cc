@@ -1,5 +1,6 @@
 #include "integrators/etd.h"
 
+#include "algebra/mesh_system.h"
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
 
@@ -15,13 +16,16 @@ namespace tideline
   void ExponentialTimeDifferencing::begin(const State    &from,
                                           const double    time,
                                           const Accuracy &step_accuracy,
-                                          State          &to)
+                                          State          &to,
+                                          const bool      has_stages)
   {
-    tau         = time - from.time();
-    accuracy    = step_accuracy;
-    to.snapshot = system->at(time);
-    frozen      = system->at(time - tau / 2);
-    propagator.freeze(frozen, nullptr, system->properties());
+    const auto *const mesh = dynamic_cast<const MeshSystem *>(system);
+    is_static              = mesh != nullptr && mesh->has_static_matrices();
+    tau                    = time - from.time();
+    accuracy               = step_accuracy;
+    to.snapshot            = system->at(time);
+    frozen                 = is_static && !has_stages ? to.snapshot : system->at(time - tau / 2);
+    propagator.freeze(frozen, nullptr, *system);
   }
 
   void ExponentialTimeDifferencing::transfer(Vector         &new_u,
@@ -29,16 +33,39 @@ namespace tideline
                                              const Vector   &u,
                                              const Snapshot &origin) const
   {
+    new_u = u;
+    if (is_static)
+      {
+        // Only prescribed values can differ, and only a consistent M passes them on.
+        target.constrain(new_u);
+        if (dynamic_cast<const MeshSystem &>(*system).has_diagonal_mass() || are_equal(new_u, u))
+          return;
+      }
     const Scratch y(u);
     origin.apply_mass(y, u);
-    new_u = u;
     recover(new_u, target, y, mass_reduction(accuracy));
   }
 
-  void ExponentialTimeDifferencing::explicit_part(Vector &N, const Vector &f, const Vector &w) const
+  void ExponentialTimeDifferencing::explicit_part(Vector         &N,
+                                                  Vector         *f,
+                                                  const Snapshot &now,
+                                                  const Vector   &u,
+                                                  const Vector   &w) const
   {
-    frozen->apply_stiffness(N, w);
-    combine(N, {{1, N}, {1, f}});
+    combine(N, {});
+    now.add_forcing(N, 1, u);
+    const bool is_frozen = is_static && are_equal(u, w);
+    if (f == nullptr && is_frozen)
+      return;
+
+    const Scratch product(u), frozen_product(u);
+    now.apply_stiffness(product, u);
+    if (f != nullptr)
+      combine(*f, {{1, N}, {-1, product}});
+    if (is_frozen)
+      return;
+    frozen->apply_stiffness(frozen_product, w);
+    combine(N, {{1, N}, {-1, product}, {1, frozen_product}});
   }
 
   void ExponentialTimeDifferencing::propagate(const Vector            &w,
@@ -68,8 +95,7 @@ namespace tideline
     std::deque<Values> values;
     Vector            &w = values.emplace_back(from.u, 0).w;
     transfer(w, *frozen, from.u, *from.snapshot);
-    slope(values[0].f, *from.snapshot, from.u);
-    explicit_part(values[0].N, values[0].f, w);
+    explicit_part(values[0].N, &*values[0].f, *from.snapshot, from.u, w);
 
     for (const EtdStage &stage : tableau)
       {
@@ -95,8 +121,7 @@ namespace tideline
         transfer(to.u, now, next.w, *frozen);
         if (&stage == &tableau.back())
           return;
-        slope(next.f, now, to.u);
-        explicit_part(next.N, next.f, next.w);
+        explicit_part(next.N, &*next.f, now, to.u, next.w);
       }
   }
 

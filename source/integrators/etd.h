@@ -34,8 +34,12 @@ namespace tideline
   class ExponentialTimeDifferencing : public Integrator
   {
   protected:
-    /** Freezes the operator for a step. */
-    void begin(const State &from, double time, const Accuracy &step_accuracy, State &to);
+    /** Freezes the operator for a step. A method without stages needs nothing else halfway. */
+    void begin(const State    &from,
+               double          time,
+               const Accuracy &step_accuracy,
+               State          &to,
+               bool            has_stages = true);
 
     /** Sets `new_u` so that it stands for the same y at another snapshot. */
     void transfer(Vector         &new_u,
@@ -43,8 +47,12 @@ namespace tideline
                   const Vector   &u,
                   const Snapshot &origin) const;
 
-    /** Sets N = f + S w. */
-    void explicit_part(Vector &N, const Vector &f, const Vector &w) const;
+    /** Sets N at a state that `w` stands for, and its slope `f` unless that is null. */
+    void explicit_part(Vector         &N,
+                       Vector         *f,
+                       const Snapshot &now,
+                       const Vector   &u,
+                       const Vector   &w) const;
 
     /** After begin(): takes the step, and sets `to.u`. */
     void runge_kutta(const Tableau &tableau, const State &from, State &to);
@@ -55,7 +63,8 @@ namespace tideline
                            const Propagator::Terms &terms,
                            Vector                  &end);
 
-    double                          tau = 0;
+    bool                            is_static = false;
+    double                          tau       = 0;
     Accuracy                        accuracy;
     std::shared_ptr<const Snapshot> frozen;
     Propagator                      propagator;

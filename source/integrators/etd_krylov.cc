@@ -85,23 +85,22 @@ namespace tideline
                    State          &to,
                    Vector         *error) override
       {
-        begin(from, time, step_accuracy, to);
+        begin(from, time, step_accuracy, to, /*has_stages=*/history.size() + 1 < order);
         nodes.clear();
         values.clear();
         const Scratch w(from.u);
         const Scratch f(from.u);
         for (const State &past : history)
-          sample(past, from.time(), w, f);
-        sample(from, from.time(), w, f);
+          sample(past, from.time(), w, nullptr);
+        sample(from, from.time(), w, &*f);
 
         if (nodes.size() < order)
           runge_kutta(order == 2 ? cox_matthews_2 : cox_matthews_4, from, to);
         else
           {
-            std::deque<Scratch> sums;
-            Propagator::Terms   terms = polynomial(lagrange_derivatives(nodes, 0), sums);
-            terms[0]                  = &*f;
-            const Scratch end(from.u);
+            std::deque<Scratch>     sums;
+            const Propagator::Terms terms = polynomial(lagrange_derivatives(nodes, 0), sums, &*f);
+            const Scratch           end(from.u);
             propagate(w, tau, terms, end);
             transfer(to.u, *to.snapshot, end, *frozen);
           }
@@ -124,21 +123,27 @@ namespace tideline
 
     private:
       /** Adds N at a state to the values, and leaves its `w` and its slope `f`. */
-      void sample(const State &state, const double start, Vector &w, Vector &f)
+      void sample(const State &state, const double start, Vector &w, Vector *f)
       {
         transfer(w, *frozen, state.u, *state.snapshot);
-        slope(f, *state.snapshot, state.u);
-        explicit_part(values.emplace_back(w), f, w);
+        explicit_part(values.emplace_back(w), f, *state.snapshot, state.u, w);
         nodes.push_back((state.time() - start) / tau);
       }
 
-      /** The k-th derivative of a polynomial is the term of phi_(k + 1). */
+      /** The k-th derivative of a polynomial is the term of phi_(k + 1), unless `first` is given
+       * for phi_1. */
       Propagator::Terms polynomial(const std::vector<std::vector<double>> &derivatives,
-                                   std::deque<Scratch>                    &sums) const
+                                   std::deque<Scratch>                    &sums,
+                                   const Vector                           *first = nullptr) const
       {
         Propagator::Terms terms;
         for (const std::vector<double> &weights : derivatives)
           {
+            if (terms.empty() && first != nullptr)
+              {
+                terms.push_back(first);
+                continue;
+              }
             std::vector<Multiple> sum;
             for (std::size_t j = 0; j < weights.size(); ++j)
               sum.emplace_back(weights[j], values[j]);
@@ -154,7 +159,7 @@ namespace tideline
         const auto    without = lagrange_derivatives(nodes, 0);
         const Scratch w(error);
         const Scratch f(error);
-        sample(to, from.time(), w, f);
+        sample(to, from.time(), w, nullptr);
         auto gain = lagrange_derivatives(nodes, 0);
         for (std::size_t k = 0; k < without.size(); ++k)
           for (std::size_t j = 0; j < without.size(); ++j)

@@ -39,7 +39,7 @@ namespace tideline
         const Scratch frozen_half(from.u);
         const Scratch frozen_end(from.u);
         slope(f, *from.snapshot, from.u);
-        propagator.freeze(from.snapshot, from.snapshot->linearize(from.u), system->properties());
+        propagator.freeze(from.snapshot, from.snapshot->linearize(from.u), *system);
         propagator.advance(from.u, tau, {&*f}, accuracy, frozen_end, &*frozen_half);
 
         const Scratch r_half(from.u);
@@ -52,7 +52,7 @@ namespace tideline
         const Scratch correction(from.u);
         combine(second, {{4, r_half}, {-1, r_end}});
         combine(third, {{4, r_end}, {-8, r_half}});
-        propagator.freeze(to.snapshot, to.snapshot->linearize(to.u), system->properties());
+        propagator.freeze(to.snapshot, to.snapshot->linearize(to.u), *system);
         propagator.correction(to.u, tau, {nullptr, &*second, &*third}, accuracy, correction);
         combine(to.u, {{1, to.u}, {1, correction}});
 

@@ -35,7 +35,7 @@ namespace tideline
       }
 
     // The species that allows the least error, next to its scale, decides for all.
-    const double root    = std::sqrt(snapshot.weights().l1_norm() / n_species);
+    const double root    = std::sqrt(norm.domain_measure());
     double       allowed = std::numeric_limits<double>::max();
     double       size    = 0;
     for (unsigned int s = 0; s < n_species; ++s)

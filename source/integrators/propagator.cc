@@ -1,5 +1,6 @@
 #include "integrators/propagator.h"
 
+#include "algebra/mesh_system.h"
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
 
@@ -9,16 +10,18 @@ namespace tideline
 {
   void Propagator::freeze(std::shared_ptr<const Snapshot>      new_snapshot,
                           std::shared_ptr<const Linearization> new_linearization,
-                          const System::Properties            &new_properties)
+                          const System                        &system)
   {
-    linearization = std::move(new_linearization);
-    snapshot      = std::move(new_snapshot);
-    properties    = new_properties;
+    linearization          = std::move(new_linearization);
+    snapshot               = std::move(new_snapshot);
+    properties             = system.properties();
+    const auto *const mesh = dynamic_cast<const MeshSystem *>(&system);
+    diagonal_mass          = mesh != nullptr && mesh->has_diagonal_mass();
   }
 
   void Propagator::advance(const Vector   &u,
                            const double    tau,
-                           Terms           terms,
+                           const Terms    &terms,
                            const Accuracy &accuracy,
                            Vector         &end,
                            Vector         *half)
@@ -26,6 +29,22 @@ namespace tideline
     // The sum can start from zero, or from the free part of u with K u moved out of the first term.
     // The smaller first term loses less to cancellation: the one suits a balance of large terms,
     // the other a decay over many digits.
+    const ErrorNorm sizes(*snapshot, u, properties.n_species, {1, 0});
+    if (tau * sizes.of_residual(*terms[0]) > 0.1 && decay(u, tau, terms, accuracy, end, half))
+      return;
+    correction(u, tau, terms, accuracy, end, half);
+    for (Vector *result : {&end, half})
+      if (result != nullptr)
+        combine(*result, {{1, *result}, {1, u}});
+  }
+
+  bool Propagator::decay(const Vector   &u,
+                         const double    tau,
+                         Terms           terms,
+                         const Accuracy &accuracy,
+                         Vector         &end,
+                         Vector         *half)
+  {
     const Scratch prescribed(u);
     const Scratch free(u);
     const Scratch source(u);
@@ -35,20 +54,16 @@ namespace tideline
     apply_stiffness(source, free);
     combine(source, {{1, source}, {1, *terms[0]}});
 
-    const Vector *offset = &u;
-    if (dot(source, source) < dot(*terms[0], *terms[0]))
-      {
-        const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
-        offset   = &*prescribed;
-        terms[0] = &*source;
-        evaluate(&*free, tau, terms, norm, norm.for_solution, mass_reduction(accuracy), end, half);
-      }
-    else
-      correction(u, tau, terms, accuracy, end, half);
+    if (dot(source, source) >= dot(*terms[0], *terms[0]))
+      return false;
 
+    const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
+    terms[0] = &*source;
+    evaluate(&*free, tau, terms, norm, norm.for_solution, mass_reduction(accuracy), end, half);
     for (Vector *result : {&end, half})
       if (result != nullptr)
-        combine(*result, {{1, *result}, {1, *offset}});
+        combine(*result, {{1, *result}, {1, prescribed}});
+    return true;
   }
 
   void Propagator::correction(const Vector   &u,
@@ -60,9 +75,12 @@ namespace tideline
   {
     // Small terms need few digits.
     double size = 0;
-    for (const Vector *term : terms)
-      if (term != nullptr)
-        size += tau * ErrorNorm(*snapshot, u, properties.n_species, accuracy).of_residual(*term);
+    if (!diagonal_mass)
+      {
+        const ErrorNorm of_u(*snapshot, u, properties.n_species, accuracy);
+        for (const Vector *term : terms)
+          size += term != nullptr ? tau * of_u.of_residual(*term) : 0;
+      }
     const double    reduction = mass_reduction({std::max(accuracy.relative, 1 / size), 0});
     const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
     evaluate(nullptr, tau, terms, norm, norm.for_correction, reduction, result, half);
@@ -98,6 +116,13 @@ namespace tideline
   {
     const Scratch product(end);
     const auto    solve_mass = [&](Vector &dst, const double factor, const Vector &rhs) {
+      if (diagonal_mass)
+        return kernels::scale(dst.locally_owned_size(),
+                              factor,
+                              rhs.begin(),
+                              snapshot->weights().begin(),
+                              true,
+                              dst.begin());
       snapshot->mass_solver().solve(dst, rhs, reduction);
       combine(dst, {{factor, dst}});
     };

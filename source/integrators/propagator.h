@@ -19,7 +19,7 @@ namespace tideline
     /** K is `linearization` if there is one, or else the snapshot's S. */
     void freeze(std::shared_ptr<const Snapshot>      snapshot,
                 std::shared_ptr<const Linearization> linearization,
-                const System::Properties            &properties);
+                const System                        &system);
 
     /**
      * Sets `end` to u + tau sum_k phi_k(tau B) M^-1 terms_k. If the one term is the slope at `u`,
@@ -27,7 +27,7 @@ namespace tideline
      */
     void advance(const Vector   &u,
                  double          tau,
-                 Terms           terms,
+                 const Terms    &terms,
                  const Accuracy &accuracy,
                  Vector         &end,
                  Vector         *half = nullptr);
@@ -48,6 +48,14 @@ namespace tideline
                   Vector         &result);
 
   private:
+    /** As advance(), from the free part of `u`. Returns false if that would lose more digits. */
+    bool decay(const Vector   &u,
+               double          tau,
+               Terms           terms,
+               const Accuracy &accuracy,
+               Vector         &end,
+               Vector         *half);
+
     void apply_stiffness(Vector &dst, const Vector &src) const;
 
     void evaluate(const Vector    *start,
@@ -62,6 +70,7 @@ namespace tideline
     std::shared_ptr<const Snapshot>      snapshot;
     std::shared_ptr<const Linearization> linearization;
     System::Properties                   properties;
+    bool                                 diagonal_mass = false;
     PhiFunctions                         phi_functions;
   };
 } // namespace tideline

@@ -164,8 +164,9 @@ namespace tideline
     past_times.clear();
     past_values.resize(nodes.size());
     const auto remember = [&](const Snapshot &snapshot, const Vector &u) {
-      Vector &value = past_values[past_times.size()] = u;
-      value.scale(snapshot.weights());
+      Vector &value = past_values[past_times.size()];
+      value.reinit(u, true);
+      multiply(value, u, snapshot.weights());
       past_times.push_back(snapshot.time());
     };
     remember(*from.snapshot, from.u);

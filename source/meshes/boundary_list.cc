@@ -1,5 +1,6 @@
 #include "meshes/boundary_list.h"
 
+#include "base/mistakes.h"
 #include "base/text.h"
 #include "meshes/nodal_mesh.h"
 
@@ -88,9 +89,10 @@ namespace tideline
   {
     std::map<unsigned int, std::size_t> list_of_patch;
     std::optional<std::size_t>          list_of_rest;
+    Mistakes                            mistakes;
     for (std::size_t i = 0; i < lists.size(); ++i)
       for (const std::string &name : lists[i].names)
-        {
+        mistakes.check([&] {
           const auto overlap = [&](const std::size_t other) {
             return InputError(
               lists[i].origin,
@@ -109,7 +111,8 @@ namespace tideline
               if (const std::size_t owner = list_of_patch.emplace(patch, i).first->second;
                   owner != i)
                 throw overlap(owner);
-        }
+        });
+    mistakes.throw_if_any();
 
     if (list_of_rest)
       for (const Boundary &boundary : boundaries)

@@ -38,7 +38,7 @@ namespace tideline
     double n_cells = 1;
     for (unsigned int axis = 0; axis < counts.size(); ++axis)
       n_cells *= counts[axis] * (shape == CellShape::simplex ? axis + 1 : 1);
-    check_memory(n_cells, 1000, origin);
+    check_memory(n_cells, min_bytes_per_cell, origin);
 
     std::vector<unsigned int> strides;
     unsigned int              n_vertices = 1;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace tideline
 {
@@ -79,25 +80,40 @@ namespace tideline
                      const Element     &element,
                      const unsigned int space_dimension)
     {
-      const auto                               face_corners = element.face_nodes();
-      std::vector<std::array<unsigned int, 4>> faces;
+      // Each face with its cell, and in a flat mesh of simplices with the side on which that lies.
+      const bool has_sides    = element.is_linear_simplex() && element.dimension == space_dimension;
+      const auto face_corners = element.face_nodes();
+      std::vector<std::pair<std::array<unsigned int, 4>, bool>> faces;
       for (const Corners &cell : mesh.cells)
         for (const Corners &corners : face_corners)
           {
-            auto &face = faces.emplace_back();
+            auto &[face, side] = faces.emplace_back();
             std::transform(corners.begin(), corners.end(), face.begin(), [&](const unsigned int i) {
               return cell[i];
             });
+
+            // The parity of the order that ends with the opposite corner.
+            const unsigned int n = corners.size();
+            for (unsigned int j = 0; has_sides && j < n; ++j)
+              {
+                side ^= corners[j] >
+                        n * (n + 1) / 2 - std::accumulate(corners.begin(), corners.end(), 0U);
+                for (unsigned int i = 0; i < j; ++i)
+                  side ^= (corners[i] > corners[j]) != (face[i] > face[j]);
+              }
             std::sort(face.begin(), face.end());
           }
       std::sort(faces.begin(), faces.end());
-      for (std::size_t i = 2; i < faces.size(); ++i)
-        if (faces[i] == faces[i - 2])
+      for (std::size_t i = 1; i < faces.size(); ++i)
+        if (const bool branches = i + 1 < faces.size() && faces[i + 1].first == faces[i - 1].first;
+            branches || (has_sides && faces[i] == faces[i - 1]))
           throw fault_at(mesh,
-                         faces[i].back(),
+                         faces[i].first.back(),
                          space_dimension,
                          "face",
-                         "belongs to more than two cells; remove the branch or the overlap");
+                         branches ?
+                           "belongs to more than two cells; remove the branch or the overlap" :
+                           "has two cells on one side, which overlap; mesh again");
     }
   } // namespace
 

@@ -1,5 +1,6 @@
 #include "model/model.h"
 
+#include "base/mistakes.h"
 #include "base/text.h"
 #include "formula/compose.h"
 #include "parameters/parameters.h"
@@ -133,21 +134,13 @@ namespace tideline
     }
   } // namespace
 
-  std::vector<BoundaryList> Species::boundary_lists() const
-  {
-    std::vector<BoundaryList> lists;
-    for (const std::vector<Condition> *conditions : {&dirichlet, &flux})
-      for (const Condition &condition : *conditions)
-        lists.push_back(condition.boundaries);
-    return lists;
-  }
-
   std::string normal_derivative_name(const std::string &species)
   {
     return "dn_" + species;
   }
 
   Model::Model(Parameters &parameters)
+    : parameters(parameters)
   {
     const Section root = parameters.root();
     dimension          = root.integer("Dimension", 2, "Of the domain.", 1, 3);
@@ -161,7 +154,8 @@ namespace tideline
                               space_dimension,
                               dimension));
     names = read_names(root);
-    parameters.throw_mistakes();
+    if (parameters.has_mistake_in({"Dimension", "Space dimension", "Species"}))
+      parameters.throw_mistakes();
 
     std::vector<std::string> of_fronts = {"curvature", "theta"};
     std::transform(
@@ -179,6 +173,8 @@ namespace tideline
       {
         throw InputError(root.origin("Definitions"), error.what());
       }
+    for (const std::string &mistake : parameters.scope.mistakes)
+      parameters.add_mistake(root.origin("Definitions"), mistake);
     random_seed = root.integer("Random seed", 0, "Of rand() in initial values.", 0, 1000000);
 
     const Section     equation    = root.subsection("Equation");
@@ -200,6 +196,31 @@ namespace tideline
       species.push_back(read_species(root.subsection("Species " + name), name, *this));
     for (Species &one : species)
       guard_roots(one, species);
+    if (std::none_of(species.begin(), species.end(), [](const Species &one) {
+          return one.initial_value.formula.depends_on(random_variable);
+        }))
+      root.subsection("Random seed").mark_unused("no initial value uses rand()");
+  }
+
+  std::vector<std::vector<std::vector<unsigned int>>> Model::assign(
+    const std::vector<Boundary> &boundaries) const
+  {
+    std::vector<std::vector<std::vector<unsigned int>>> patches(species.size());
+    Mistakes                                            mistakes;
+    for (std::size_t s = 0; s < species.size(); ++s)
+      {
+        std::vector<BoundaryList> lists;
+        for (const std::vector<Condition> *conditions : {&species[s].dirichlet, &species[s].flux})
+          for (const Condition &condition : *conditions)
+            lists.push_back(condition.boundaries);
+        mistakes.check([&] { patches[s] = assign_patches(lists, boundaries); });
+        for (std::size_t i = 0; i < patches[s].size(); ++i)
+          if (patches[s][i].empty())
+            parameters.warn(
+              lists[i].origin.annotate("'all' has no effect, because no boundary is left for it"));
+      }
+    mistakes.throw_if_any();
+    return patches;
   }
 
   bool Model::has_nonlinear_diffusion(const Species &one) const

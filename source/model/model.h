@@ -27,9 +27,6 @@ namespace tideline
 
   struct Species
   {
-    /** Those of the Dirichlet conditions, and then those of the fluxes. */
-    std::vector<BoundaryList> boundary_lists() const;
-
     std::string name;
 
     /** One formula, or a tensor row by row. */
@@ -62,6 +59,13 @@ namespace tideline
     /** Whether the species' diffusion depends on any species. */
     bool has_nonlinear_diffusion(const Species &one) const;
 
+    /**
+     * For each species, the patches of its Dirichlet conditions and then of its fluxes. Throws an
+     * InputError with all names that do not fit.
+     */
+    std::vector<std::vector<std::vector<unsigned int>>> assign(
+      const std::vector<Boundary> &boundaries) const;
+
     /** The hardest forcing among the species, and a key that causes it. */
     std::pair<System::Forcing, Origin> forcing() const;
 
@@ -77,6 +81,9 @@ namespace tideline
 
     bool   manufacture_source;
     Origin manufacture_origin;
+
+  private:
+    Parameters &parameters;
   };
 
   /** The variable for a species' outward normal derivative on a front. */

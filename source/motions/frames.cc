@@ -3,7 +3,7 @@
 #include "algebra/kernels.h"
 #include "algebra/spline.h"
 #include "base/text.h"
-#include "meshes/gmsh_file.h"
+#include "meshes/files/mesh_file.h"
 #include "motions/mesh_motion.h"
 
 #include <fmt/format.h>
@@ -60,7 +60,7 @@ namespace tideline
         for (const std::filesystem::path &file : files)
           {
             const CoarseMesh frame =
-              read_gmsh(file, mesh.element.dimension, context.space_dimension, files_origin);
+              read_mesh(file, mesh.element.dimension, context.space_dimension, files_origin);
             if (mesh.coarse.curve || connectivity(frame) != cells)
               throw InputError(files_origin,
                                fmt::format("'{}' does not have the cells of the given mesh; "

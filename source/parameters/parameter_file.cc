@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "parameters/json_file.h"
 
 #include <boost/algorithm/string/trim_all.hpp>
 #include <fmt/format.h>
@@ -15,6 +16,8 @@ namespace tideline
     constexpr unsigned int max_include_depth = 32;
     constexpr unsigned int max_files         = 1000;
     constexpr unsigned int max_section_depth = 32;
+    constexpr unsigned int max_lines         = 100000;
+    constexpr std::size_t  max_bytes_in_all  = 16 << 20;
 
     /** Cuts the line at its comment. `\#` is a plain `#`. */
     std::string without_comment(const std::string &line)
@@ -41,23 +44,60 @@ namespace tideline
     class Reader
     {
     public:
-      void read(const std::filesystem::path &path,
-                const Origin                &named_at,
-                const KeyPath               &outer_sections,
-                const unsigned int           depth)
+      void read(const std::filesystem::path &path, const Origin &named_at, const KeyPath &sections)
       {
-        if (depth > max_include_depth || ++n_files > max_files)
-          throw InputError(named_at,
-                           fmt::format("includes go more than {} deep or name more than {} "
-                                       "files; check that no file includes itself",
-                                       max_include_depth,
-                                       max_files));
+        std::error_code ignored;
+        if (std::any_of(
+              open_files.begin(), open_files.end(), [&](const std::filesystem::path &other) {
+                return equivalent(path, other, ignored);
+              }))
+          throw InputError(
+            named_at,
+            fmt::format("'{}' is being read already; check that no file includes itself",
+                        path.string()));
+        const std::string text = read_text(path, named_at);
+        if (open_files.size() > max_include_depth || ++n_files > max_files ||
+            (n_bytes += text.size()) > max_bytes_in_all)
+          throw InputError(
+            named_at,
+            fmt::format("includes go more than {} deep, or beyond {} files or {} MB; merge some",
+                        max_include_depth,
+                        max_files,
+                        max_bytes_in_all >> 20));
+        open_files.push_back(path);
+        parse(text, path, sections);
+        open_files.pop_back();
+      }
 
-        const std::vector<std::string>  lines    = read_lines(path, named_at);
-        KeyPath                         sections = outer_sections;
-        std::vector<Origin>             opened_at;
-        std::map<KeyPath, unsigned int> set_on_line;
+      void parse(const std::string           &text,
+                 const std::filesystem::path &path,
+                 const KeyPath               &sections)
+      {
+        if (std::count(text.begin(), text.end(), '\n') > max_lines)
+          throw InputError(
+            {path, 0, ""},
+            fmt::format("has more than {} lines; check that it is the right file", max_lines));
+        Lines set_on_line;
+        if (trim(text).rfind('{', 0) != 0)
+          return parse_statements(lines_of(text), path, sections, set_on_line);
+        for (Setting setting : read_json(text, path))
+          {
+            setting.path.insert(setting.path.begin(), sections.begin(), sections.end());
+            add(setting, set_on_line);
+          }
+      }
 
+      std::vector<Setting> settings;
+
+    private:
+      using Lines = std::map<KeyPath, unsigned int>;
+
+      void parse_statements(const std::vector<std::string> &lines,
+                            const std::filesystem::path    &path,
+                            KeyPath                         sections,
+                            Lines                          &set_on_line)
+      {
+        std::vector<Origin> opened_at;
         for (unsigned int next = 0; next < lines.size();)
           {
             const Origin      here{path.string(), next + 1, ""};
@@ -66,16 +106,16 @@ namespace tideline
             const std::string keyword = lower_case(statement.substr(0, blank));
             const std::string rest    = trim(statement.substr(blank));
 
-            if (keyword == "set")
+            if (const std::size_t equals = rest.find('=');
+                keyword == "set" && equals != std::string::npos && equals > 0)
               {
-                set(rest, sections, here);
-                const Setting &setting = settings.back();
-                if (const auto [first, is_new] =
-                      set_on_line.emplace(canonical(setting.path), here.line);
-                    !is_new)
-                  throw InputError(
-                    setting.origin,
-                    fmt::format("is already set on line {}; remove one of the two", first->second));
+                KeyPath key = sections;
+                key.push_back(trim(rest.substr(0, equals)));
+                add({key,
+                     trim(rest.substr(equals + 1)),
+                     {here.file, here.line, join(key)},
+                     path.parent_path()},
+                    set_on_line);
               }
             else if (keyword == "subsection" && !rest.empty())
               {
@@ -92,35 +132,48 @@ namespace tideline
                 opened_at.pop_back();
               }
             else if (keyword == "include" && !rest.empty())
-              read(path.parent_path() / unquote(rest), here, sections, depth + 1);
+              read(find_input(path.parent_path(), unquote(rest)), here, sections);
             else if (!statement.empty())
-              throw InputError(here,
-                               "cannot read " + quote(statement) +
-                                 "; write 'set KEY = VALUE', 'subsection "
-                                 "NAME', 'end' or 'include FILE'");
+              {
+                const std::string message =
+                  "cannot read " + quote(statement) +
+                  "; write 'set KEY = VALUE', 'subsection NAME', 'end' or 'include FILE'";
+                // Another kind of statement may open a section, and all after it would be
+                // misplaced.
+                if (keyword != "set" && statement.find('=') == std::string::npos)
+                  throw InputError(here, message);
+                note(here, message);
+              }
           }
 
         if (!opened_at.empty())
           throw InputError(opened_at.back(), "the subsection is never closed; add 'end'");
       }
 
-      std::vector<Setting> settings;
-
-    private:
-      void set(const std::string &assignment, KeyPath path, const Origin &here)
+      void add(const Setting &setting, Lines &set_on_line)
       {
-        const std::size_t equals = assignment.find('=');
-        if (equals == std::string::npos || equals == 0)
+        if (const auto [first, is_new] =
+              set_on_line.emplace(canonical(setting.path), setting.origin.line);
+            !is_new)
+          return note(
+            setting.origin,
+            fmt::format("is already set on line {}; remove one of the two", first->second));
+        if (settings.size() == max_lines)
           throw InputError(
-            here, "cannot read " + quote("set " + assignment) + "; write 'set KEY = VALUE'");
-        path.push_back(trim(assignment.substr(0, equals)));
-        settings.push_back({path,
-                            trim(assignment.substr(equals + 1)),
-                            {here.file, here.line, join(path)},
-                            std::filesystem::path(here.file).parent_path()});
+            setting.origin,
+            fmt::format("there are more than {} values; check that it is the right file",
+                        max_lines));
+        settings.push_back(setting);
       }
 
-      unsigned int n_files = 0;
+      void note(const Origin &origin, const std::string &mistake)
+      {
+        settings.push_back({{}, mistake, origin, {}});
+      }
+
+      std::vector<std::filesystem::path> open_files;
+      unsigned int                       n_files = 0;
+      std::size_t                        n_bytes = 0;
     };
   } // namespace
 
@@ -148,7 +201,15 @@ namespace tideline
   std::vector<Setting> read_parameter_file(const std::filesystem::path &path)
   {
     Reader reader;
-    reader.read(path, {}, {}, 0);
+    reader.read(path, {}, {});
+    return reader.settings;
+  }
+
+  std::vector<Setting> parse_parameter_file(const std::string           &text,
+                                            const std::filesystem::path &path)
+  {
+    Reader reader;
+    reader.parse(text, path, {});
     return reader.settings;
   }
 

@@ -12,7 +12,7 @@ namespace tideline
   /** The names of a key's sections, then its own. */
   using KeyPath = std::vector<std::string>;
 
-  /** A value as the user gave it. */
+  /** A value as the user gave it. Without a path it is a statement that cannot be read, and why. */
   struct Setting
   {
     KeyPath     path;
@@ -33,10 +33,14 @@ namespace tideline
   KeyPath canonical(KeyPath path);
 
   /**
-   * Reads a file in deal.II's format and those that it includes. A later setting overrides an
-   * earlier one.
+   * Reads a file in deal.II's format or its JSON form, and those that it includes. A later setting
+   * overrides an earlier one.
    */
   std::vector<Setting> read_parameter_file(const std::filesystem::path &path);
+
+  /** The same for text that has been read from there. */
+  std::vector<Setting> parse_parameter_file(const std::string           &text,
+                                            const std::filesystem::path &path);
 
   /** Reads `Section/Key=value`, as given to `--set`. */
   Setting read_override(const std::string &assignment);

@@ -23,7 +23,10 @@ namespace tideline
     : file(std::move(file))
   {
     for (const Setting &setting : settings)
-      this->settings[canonical(setting.path)] = setting;
+      if (setting.path.empty())
+        add_mistake(setting.origin, setting.value);
+      else
+        this->settings[canonical(setting.path)] = setting;
   }
 
   Section Parameters::root()
@@ -67,6 +70,19 @@ namespace tideline
     mistakes.emplace(path, message);
   }
 
+  void Parameters::add_mistake(const Origin &origin, const std::string &message)
+  {
+    other_mistakes.emplace_back(origin, message);
+  }
+
+  bool Parameters::has_mistake_in(const std::vector<std::string> &names) const
+  {
+    const KeyPath wanted = canonical(names);
+    return std::any_of(mistakes.begin(), mistakes.end(), [&](const auto &mistake) {
+      return std::count(wanted.begin(), wanted.end(), canonical(mistake.first)[0]) > 0;
+    });
+  }
+
   void Parameters::mark_unused(const KeyPath &section, const std::string &reason)
   {
     for (Declaration &key : declarations)
@@ -92,6 +108,9 @@ namespace tideline
         const Origin place = origin(path);
         by_line.emplace(std::pair(place.file, place.line), place.annotate(message));
       }
+
+    for (const auto &[place, message] : other_mistakes)
+      by_line.emplace(std::pair(place.file, place.line), place.annotate(message));
 
     std::vector<std::string> lines;
     for (const auto &entry : by_line)

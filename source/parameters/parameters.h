@@ -41,6 +41,14 @@ namespace tideline
     /** Records a key's first mistake; further ones tend to follow from it. */
     void reject(const KeyPath &path, const std::string &message);
 
+    /** Records a mistake whatever others there are. */
+    void add_mistake(const Origin &origin, const std::string &message);
+
+    /** Whether one of these keys or sections has a mistake. */
+    bool has_mistake_in(const std::vector<std::string> &names) const;
+
+    void warn(const std::string &text) { unused.push_back(text); }
+
     void mark_unused(const KeyPath &section, const std::string &reason);
 
     /** Throws an InputError with the mistakes so far, if there are any. */
@@ -73,12 +81,13 @@ namespace tideline
 
     std::string explain_unknown(const KeyPath &path) const;
 
-    std::string                    file;
-    std::map<KeyPath, Setting>     settings;
-    std::vector<Declaration>       declarations;
-    std::map<KeyPath, std::size_t> declared;
-    std::map<KeyPath, std::string> mistakes;
-    std::vector<std::string>       unused;
+    std::string                                 file;
+    std::map<KeyPath, Setting>                  settings;
+    std::vector<Declaration>                    declarations;
+    std::map<KeyPath, std::size_t>              declared;
+    std::map<KeyPath, std::string>              mistakes;
+    std::vector<std::pair<Origin, std::string>> other_mistakes;
+    std::vector<std::string>                    unused;
   };
 } // namespace tideline
 

@@ -1,6 +1,7 @@
 #include <tideline/parameters/section.h>
 
 #include "base/text.h"
+#include "base/text_file.h"
 #include "parameters/parameters.h"
 
 #include <fmt/format.h>
@@ -61,9 +62,9 @@ namespace tideline
                      const std::string &description) const
   {
     const std::string value = lower_case(text(key, fallback ? "true" : "false", description));
-    if (value == "true" || value == "yes" || value == "on")
+    if (value == "true" || value == "yes" || value == "on" || value == "1")
       return true;
-    if (value == "false" || value == "no" || value == "off")
+    if (value == "false" || value == "no" || value == "off" || value == "0")
       return false;
     reject(key, quote(value) + " is not a truth value; write true or false");
     return fallback;
@@ -77,7 +78,7 @@ namespace tideline
     const std::string value =
       text(key, fallback, fmt::format("{} One of: {}.", description, fmt::join(choices, ", ")));
     for (const std::string &candidate : choices)
-      if (lower_case(candidate) == lower_case(value))
+      if (lower_case(candidate) == lower_case(plain_operators(unquote(value))))
         {
           parameters->rewrite(path_to(key), candidate);
           return candidate;
@@ -145,7 +146,7 @@ namespace tideline
     const Setting setting = parameters->declare(path_to(key), "", description);
     if (setting.value.empty())
       return {};
-    std::filesystem::path file = setting.folder / unquote(setting.value);
+    std::filesystem::path file = find_input(setting.folder, unquote(setting.value));
     parameters->rewrite_path(path_to(key), std::filesystem::absolute(file).string());
     return file;
   }
@@ -164,7 +165,7 @@ namespace tideline
                                          std::vector{part} :
                                          split(part, ','))
           {
-            files.push_back(setting.folder / unquote(name));
+            files.push_back(find_input(setting.folder, unquote(name)));
             absolute.push_back('"' + std::filesystem::absolute("." / files.back()).string() + '"');
           }
       }
@@ -198,6 +199,10 @@ namespace tideline
           throw FormulaError(quote(part) + " is not a finite number; check its "
                                            "divisions, roots and logarithms");
         return result;
+      }
+    catch (const Scope::Undefined &)
+      {
+        return Formula(NAN);
       }
     catch (const FormulaError &error)
       {

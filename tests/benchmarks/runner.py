@@ -1,5 +1,6 @@
 """Runs the program for a benchmark."""
 import json
+import os
 import subprocess
 import tempfile
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, Callable
 
 PRM = Path(__file__).resolve().parents[2] / "prm"
 REPEATS = 5
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def solve(program: str, example: str, *settings: str, threads: int = 1) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 import csv
 import json
 import os
+import resource
 import subprocess
 import tempfile
 import unittest
@@ -37,10 +38,14 @@ class ProgramTest(unittest.TestCase):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
-    def call(self, *arguments, status=0, processes=1):
+    def call(self, *arguments, status=0, processes=1, capped=False):
+        def cap_memory():
+            resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+
         launcher = [MPIEXEC, "-n", str(processes)] if processes > 1 else []
         result = subprocess.run([*launcher, self.program, *map(str, arguments)], cwd=self.folder,
-                                capture_output=True, text=True, timeout=120)
+                                capture_output=True, text=True, timeout=120,
+                                preexec_fn=cap_memory if capped else None)
         self.assertEqual(result.returncode, status, result.stderr)
         return result
 
@@ -58,10 +63,10 @@ class ProgramTest(unittest.TestCase):
             return [{key: float(value) if value else None for key, value in row.items()}
                     for row in csv.DictReader(file)]
 
-    def refusal(self, *settings, file="empty.prm"):
+    def refusal(self, *settings, file="empty.prm", capped=False):
         """Returns the message of bad input, which must leave no file behind."""
-        message = self.call(file, "--output", "refused",
-                            *(f"--set={setting}" for setting in settings), status=2).stderr
+        message = self.call(file, "--output", "refused", *(f"--set={s}" for s in settings),
+                            status=2, capped=capped).stderr
         self.assertFalse((self.folder / "refused").exists())
         return message
 

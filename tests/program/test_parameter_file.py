@@ -1,3 +1,4 @@
+import json
 import unittest
 
 from harness import ProgramTest
@@ -26,10 +27,71 @@ class ParameterFile(ProgramTest):
                         CLEAN.encode("utf-16-be"), CLEAN.encode("cp1252"),
                         CLEAN.replace("\n", "\r\n"), CLEAN.replace("\n", "\r").rstrip(),
                         CLEAN.replace(" ", "\t"), CLEAN.replace(" ", "\u00a0"),
+                        CLEAN.replace("-", "\u2013").replace("*", "\u00d7").encode("cp1252"),
                         CLEAN.replace("-", "\u2212"), CLEAN.replace("x + ", "x + \\\n"),
                         CLEAN.replace("subsection Mesh", "SUBSECTION mesh # the square")]:
             with self.subTest(content):
                 self.assertEqual(self.result_of(content), expected)
+
+    def test_json_as_deal_ii_writes_it_and_as_people_do(self):
+        expected = self.result_of(CLEAN)
+        dirichlet = 'xmax, 3: 0; "ymin": t > 0 ? sin(t)^2 : 0'
+
+        def entry(value):
+            return {"value": value, "default_value": "0", "documentation": "", "pattern": "1",
+                    "pattern_description": "[Anything]"}
+
+        for tree in [{"Definitions": entry("k = -1/3"), "Mesh": {"box": {"Subdivisions": entry("4, 2")}},
+                      "Species_20u": {"Initial_20value": entry("x + k*y"), "Dirichlet": entry(dirichlet)}},
+                     {"Definitions": "k = -1/3", "mesh": {"box": {"subdivisions": [4, 2]}}, "Dimension": 2,
+                      "Species u": {"Initial value": "x + k*y", "Dirichlet": dirichlet}}]:
+            self.assertEqual(self.result_of(json.dumps(tree, indent=2).encode("utf-16")), expected)
+        for content, message in [('{\n"Time": {\n"Ende": 1\n}}', "a.json:3: Time/Ende: unknown key"),
+                                 ('{"Dimension": 1,\n"Dimension": 2}', ":2: Dimension: is already set"),
+                                 ('{\n"Dimension": 1,\n}', "a.json:[23]: this is not valid JSON")]:
+            self.assertRegex(self.refusal(file=self.write("a.json", content)), message)
+
+    def test_paths_with_accents_dashes_and_backslashes(self):
+        self.write("Gr\u00f6\u00dfe \u2013 1/base.prm", CLEAN)
+        top = "include Gr\u00f6\u00dfe \u2013 1\\base.prm".encode("cp1252")
+        self.assertEqual(self.result_of(top), self.result_of(CLEAN))
+
+    def test_check_finds_mistakes_of_every_kind_together(self):
+        def lines(*settings, file="empty.prm"):
+            return self.call("check", file, *(f"--set={s}" for s in settings), status=2).stderr.splitlines()
+
+        def assert_lines(found, *patterns):
+            self.assertEqual(len(found), len(patterns), found)
+            for line, pattern in zip(found, patterns):
+                self.assertRegex(line, pattern)
+
+        self.write("a.prm", "set Definitions = a = b; b = a; c = 2x; d = c\nset Dimension = 1\n"
+                            "set dimension = 2\nSpecies = u\nsubsection Species u\n"
+                            "set Reaction = a*d\nset Diffusion = exq(x)\nend\n")
+        assert_lines(lines(file="a.prm"), ":1: .*'c': a missing operator at column 2",
+                     ":1: .*circular", ":3: .*already set on line 2", ":4: cannot read",
+                     ":7: .*did you mean 'exp'")
+        assert_lines(lines("Time/Edn=1", "Species=u, v", "Species u/Dirichlet=xmim, top: 0",
+                           "Species v/Flux=ymax: 1; 3: 2"),
+                     "did you mean 'End'", "no boundary 'xmim'", "no boundary 'top'", "also covered")
+        assert_lines(lines("Species u/Reaction=u^2", "Time/Integrator=expint3", "Motion/Type=formula",
+                           "Species u/Initial value=log(x)", "Time/End=2",
+                           "Motion/formula/Position=X*(1 - 1.1*exp(-(20*(t - 1.5))^2)); Y"),
+                     "expint3 cannot solve", "Initial value: is not finite", r"at t = 1\.4845.* inverted")
+
+    def test_settings_without_an_effect_warn(self):
+        for *settings, message in [
+                ("Time/Step size=1", "Time/Tolerance=1e-3", "Tolerance: has no effect, because Time/Step"),
+                ("Time/radau/Stages=2", "because Time/Integrator is auto"),
+                ("Random seed=1", "no initial value uses rand()"),
+                ("Discretization/Type=tensor-grid", "Discretization/Degree=2", "Degree: has no effect"),
+                ("Discretization/Type=tensor-grid", "Mesh/Cell shape=hypercube", "shape: has no effect"),
+                ("Checkpoint/Every steps=5", "Checkpoint/Every seconds=1", "seconds: has no effect"),
+                ("Time/Steady=true", "Time/End=2", "End: has no effect"),
+                ("Mesh/Type=sphere", "Space dimension=3", "Species u/Flux=all: 1", "no boundary is left")]:
+            warnings = self.solve(*settings)["warnings"]
+            self.assertEqual(len(warnings), 1)
+            self.assertIn(message, warnings[0])
 
     def test_a_file_overrides_its_includes_and_the_command_line_overrides_both(self):
         self.write("a b/base.prm", CLEAN + "subsection Time\nset End = 3\nset Start = 1\nend\n")

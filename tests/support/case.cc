@@ -77,6 +77,7 @@ namespace tideline::test
     const Schedule only_declared(parameters.root().subsection("Checkpoint"));
     parameters.finish();
     problem.set_up();
+    problem.check_integrator();
     State state;
     std::tie(state, n_iterations) = problem.first_state();
     stepper.emplace(problem.discretization->system(), *problem.integrator, problem.time, state);

@@ -15,7 +15,10 @@ namespace tideline::test
   {
     Formula parse(const std::string &text, const std::string &definitions = "")
     {
-      return Scope({"x", "y", "t"}, definitions).parse(text);
+      Scope scope({"x", "y", "t"}, definitions);
+      if (!scope.mistakes.empty())
+        throw FormulaError(scope.mistakes[0]);
+      return scope.parse(text);
     }
 
     /** Random formulas in the language that muParser and we share. */

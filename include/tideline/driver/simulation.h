@@ -42,6 +42,9 @@ namespace tideline
 
       /** Asked between steps. True on any process ends the run with a checkpoint. */
       std::function<bool()> interrupted = [] { return false; };
+
+      /** After a mistake in the keys, build the mesh all the same, to list its mistakes too. */
+      bool finds_all_mistakes = false;
     };
 
     /** Reads the parameters. Throws an InputError that lists the mistakes. */

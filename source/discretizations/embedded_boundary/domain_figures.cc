@@ -165,8 +165,10 @@ namespace tideline::embedded_boundary
           mass += weight * u(point);
 
         double min = HUGE_VAL, max = -HUGE_VAL;
-        for (unsigned int entry = 0; entry < model.size(); ++entry)
-          if (edge.domain->is_unknown[model.nodes[entry]] != 0)
+        if (model.size() < cells.size())
+          std::tie(min, max) = kernels::extremes(model.size(), u.u);
+        for (unsigned int entry = 0; model.size() == cells.size() && entry < model.size(); ++entry)
+          if (edge.domain->is_unknown[entry] != 0)
             std::tie(min, max) = std::pair(std::min(min, u.u[entry]), std::max(max, u.u[entry]));
         for (const Domain::Relation &ghost : edge.domain->ghosts)
           std::tie(min, max) = std::pair(std::min(min, u.at(ghost)), std::max(max, u.at(ghost)));

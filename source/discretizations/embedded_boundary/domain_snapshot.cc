@@ -32,7 +32,7 @@ namespace tideline::embedded_boundary
 
   void DomainSystem::View::apply_mass(Vector &dst, const Vector &src) const
   {
-    std::transform(src.begin(), src.end(), weights().begin(), dst.begin(), std::multiplies<>());
+    multiply(dst, src, weights());
     model.layout->clear_fixed_rows(dst);
   }
 

@@ -20,8 +20,7 @@ namespace tideline::embedded_boundary
 
   System::Properties DomainSystem::properties() const
   {
-    return {std::max(model.model.forcing().first,
-                     approach.differences.empty() ? Forcing::none : Forcing::given),
+    return {std::max(model.forcing, approach.differences.empty() ? Forcing::none : Forcing::given),
             true,
             model.layout->n_species()};
   }

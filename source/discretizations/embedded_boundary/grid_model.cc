@@ -40,6 +40,7 @@ namespace tideline::embedded_boundary
     , grid(grid)
     , nodes(carried_nodes(grid, fixed))
     , entries(inverse_of(nodes, grid.size()))
+    , forcing(model.forcing().first)
     , places(grid.nodes.select(nodes))
     , reactions(model,
                 places,
@@ -50,6 +51,11 @@ namespace tideline::embedded_boundary
       throw InputError(model.velocity_origin,
                        "an embedded boundary has no advection; use finite elements");
 
+    std::vector<Boundary> boundaries;
+    for (unsigned int id = 0; id <= front_id; ++id)
+      boundaries.push_back(
+        {static_cast<int>(id), id == front_id ? "front" : Box::side_name(id), {id}});
+    const auto assigned = model.assign(boundaries);
     for (unsigned int s = 0; s < model.species.size(); ++s)
       {
         const Species              &species = model.species[s];
@@ -61,21 +67,17 @@ namespace tideline::embedded_boundary
                            "tensor of such; use finite elements");
         diffusion.push_back({D.front(), D.back()});
         diffusion_depends_on_time |= D.front().depends_on("t") || D.back().depends_on("t");
-        read_conditions(s);
+        read_conditions(s, assigned[s]);
       }
     make_layout();
     for (unsigned int s = 0; s < model.species.size() && !diffusion_depends_on_time; ++s)
       fill(constant_conductances.emplace_back(), s, 0);
   }
 
-  void GridModel::read_conditions(const unsigned int s)
+  void GridModel::read_conditions(const unsigned int                            s,
+                                  const std::vector<std::vector<unsigned int>> &assigned)
   {
-    std::vector<Boundary> boundaries;
-    for (unsigned int id = 0; id <= front_id; ++id)
-      boundaries.push_back(
-        {static_cast<int>(id), id == front_id ? "front" : Box::side_name(id), {id}});
-    const Species &species  = model.species[s];
-    const auto     assigned = assign_patches(species.boundary_lists(), boundaries);
+    const Species &species = model.species[s];
 
     for (std::size_t i = 0; i < species.flux.size(); ++i)
       for (const unsigned int id : assigned[species.dirichlet.size() + i])

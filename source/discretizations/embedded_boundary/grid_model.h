@@ -46,8 +46,9 @@ namespace tideline::embedded_boundary
     const std::vector<unsigned int> nodes;
     const std::vector<unsigned int> entries;
 
-    const Points         places;
-    const NodalReactions reactions;
+    const System::Forcing forcing;
+    const Points          places;
+    const NodalReactions  reactions;
 
     std::vector<Wall>          walls;
     std::optional<BlockLayout> layout;
@@ -61,7 +62,9 @@ namespace tideline::embedded_boundary
     std::optional<SparseMatrix> mass;
 
   private:
-    void read_conditions(unsigned int species);
+    /** `assigned` holds the sides of each of its conditions. */
+    void read_conditions(unsigned int                                  species,
+                         const std::vector<std::vector<unsigned int>> &assigned);
 
     void make_layout();
 

@@ -2,6 +2,7 @@
 
 #include "base/collective.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "discretizations/finite_element/diagnostics.h"
 #include "discretizations/finite_element/grid.h"
 #include "discretizations/finite_element/peclet.h"
@@ -113,6 +114,8 @@ namespace tideline::finite_element
       {
         CoarseMesh         coarse    = given.plugin->create();
         const unsigned int dimension = context.model.dimension;
+        if (lower_case(given.section.text("Type", "box", "")) == "file")
+          given.section.subsection("Cell shape").mark_unused("the file has its own");
         if (coarse.origin.key.empty())
           coarse.origin = given.section.origin("Type");
         if (coarse.shape == CellShape::simplex && dimension > 1 && degree > 2)

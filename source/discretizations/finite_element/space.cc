@@ -47,11 +47,12 @@ namespace tideline::finite_element
 
   std::vector<std::vector<unsigned int>> Space::place_conditions()
   {
+    const auto                             assigned = model.assign(mesh.boundaries);
     std::vector<std::vector<unsigned int>> fixed_rows;
     for (unsigned int s = 0; s < model.species.size(); ++s)
       {
         const Species &species = model.species[s];
-        const auto     patches = assign_patches(species.boundary_lists(), mesh.boundaries);
+        const auto    &patches = assigned[s];
 
         std::set<unsigned int> rows;
         for (std::size_t i = patches.size(); i-- > 0;)

@@ -56,9 +56,15 @@ namespace tideline::tensor_grid
         nodes[axis][node] = axes[axis].node(index(node, axis));
     weights = product(axis_weights);
 
+    std::vector<Boundary> sides;
+    for (unsigned int side = 0; side < 2 * axes.size(); ++side)
+      sides.push_back({static_cast<int>(side),
+                       Box::side_name(side),
+                       axes[side / 2].is_periodic ? std::set<unsigned int>() : std::set{side}});
+    const auto assigned = model.assign(sides);
     for (unsigned int s = 0; s < model.species.size(); ++s)
       {
-        place_walls(s);
+        place_walls(s, assigned[s]);
         const std::vector<double> D = diffusivities(model.species[s], axes.size());
         lines.emplace_back();
         for (unsigned int axis = 0; axis < axes.size(); ++axis)
@@ -66,15 +72,10 @@ namespace tideline::tensor_grid
       }
   }
 
-  void BoxGrid::place_walls(const unsigned int s)
+  void BoxGrid::place_walls(const unsigned int                            s,
+                            const std::vector<std::vector<unsigned int>> &assigned)
   {
-    std::vector<Boundary> sides;
-    for (unsigned int side = 0; side < 2 * axes.size(); ++side)
-      sides.push_back({static_cast<int>(side),
-                       Box::side_name(side),
-                       axes[side / 2].is_periodic ? std::set<unsigned int>() : std::set{side}});
-    const Species &species  = model.species[s];
-    const auto     assigned = assign_patches(species.boundary_lists(), sides);
+    const Species &species = model.species[s];
     for (std::size_t i = 0; i < species.flux.size(); ++i)
       if (!is_zero(species.flux[i].value.formula) &&
           !assigned[species.dirichlet.size() + i].empty())

@@ -82,7 +82,8 @@ namespace tideline::tensor_grid
     std::vector<std::vector<LineMatrix>> lines;
 
   private:
-    void place_walls(unsigned int species);
+    /** `assigned` holds the sides of each of its conditions. */
+    void place_walls(unsigned int species, const std::vector<std::vector<unsigned int>> &assigned);
 
     mutable std::once_flag            matrices_made;
     mutable std::unique_ptr<Matrices> sparse;

@@ -95,7 +95,7 @@ namespace tideline::tensor_grid
 
   void GridSystem::View::apply_mass(Vector &dst, const Vector &src) const
   {
-    std::transform(src.begin(), src.end(), weights().begin(), dst.begin(), std::multiplies<>());
+    multiply(dst, src, weights());
     grid.clear_walls(dst);
   }
 

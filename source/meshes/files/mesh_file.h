@@ -1,5 +1,5 @@
-#ifndef tideline_meshes_gmsh_file_h
-#define tideline_meshes_gmsh_file_h
+#ifndef tideline_meshes_files_mesh_file_h
+#define tideline_meshes_files_mesh_file_h
 
 #include <tideline/meshes/mesh.h>
 
@@ -7,11 +7,8 @@
 
 namespace tideline
 {
-  /**
-   * Reads any version of Gmsh's format. Physical groups of faces become the boundaries. Faults are
-   * reported at `origin`, the key that names the file.
-   */
-  CoarseMesh read_gmsh(const std::filesystem::path &path,
+  /** Reads a mesh in any format that we know. Faults are reported at the key that names it. */
+  CoarseMesh read_mesh(const std::filesystem::path &path,
                        unsigned int                 dimension,
                        unsigned int                 space_dimension,
                        const Origin                &origin);

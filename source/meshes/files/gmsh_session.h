@@ -1,0 +1,35 @@
+#ifndef tideline_meshes_files_gmsh_session_h
+#define tideline_meshes_files_gmsh_session_h
+
+#include "meshes/files/raw_mesh.h"
+
+#include <filesystem>
+
+namespace tideline
+{
+  /**
+   * The Gmsh library, for one file. Gmsh runs whatever is not a mesh as a script, and also runs
+   * NAME.opt beside a mesh, and scripts can start programs. So it gets a checked copy, alone in a
+   * private folder.
+   */
+  class GmshSession
+  {
+  public:
+    GmshSession();
+    ~GmshSession();
+
+    GmshSession(const GmshSession &)            = delete;
+    GmshSession &operator=(const GmshSession &) = delete;
+
+    /** The bytes must start with $MeshFormat. */
+    void open(const std::string &bytes) const;
+
+    /** Turns what Gmsh throws into a MeshFault. */
+    RawMesh guarded(const std::function<RawMesh()> &work) const;
+
+  private:
+    std::filesystem::path folder;
+  };
+} // namespace tideline
+
+#endif
