@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 program_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas0-pthread
   libboost-program-options-dev libeigen3-dev libfmt-dev libgmsh-dev libhwy-dev
-  libassimp-dev libsuitesparse-dev nlohmann-json3-dev zlib1g-dev)
+  libassimp-dev libjs-chart.js libjs-three libsuitesparse-dev nlohmann-json3-dev zlib1g-dev)
 package_packages=(dpkg-dev file)
 
 # install_missing PACKAGE...
@@ -73,7 +73,8 @@ prepare_program() {
 # The same for the tests.
 prepare_tests() {
   install_missing "${program_packages[@]}" "${package_packages[@]}" libgtest-dev libgmock-dev \
-    libmuparser-dev numdiff perl make gmsh python3 python3-meshio
+    libmuparser-dev numdiff perl make gmsh python3 python3-meshio python3-selenium chromium \
+    chromium-driver doxygen
   configure -DTIDELINE_TESTS=ON
   build all
 }

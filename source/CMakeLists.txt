@@ -29,6 +29,21 @@ set_source_files_properties(algebra/kernels.cc formula/syntax.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # deal.II's flags unroll loops, which slows the short ones over a row's entries.
 set_source_files_properties(algebra/kernels.cc PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)
+
+# The report's page and its libraries are copied into ours.
+set(javascript /usr/share/javascript)
+find_file(TIDELINE_THREE_JS three.min.js PATHS ${javascript}/three REQUIRED)
+find_file(TIDELINE_ORBIT_JS OrbitControls.js PATHS ${javascript}/three/examples/js/controls REQUIRED)
+find_file(TIDELINE_CHART_JS chart.min.js PATHS ${javascript}/chart.js REQUIRED)
+file(GLOB embedded CONFIGURE_DEPENDS report/page/*)
+set(definitions TIDELINE_PAGE_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/report/page")
+foreach(library TIDELINE_THREE_JS TIDELINE_ORBIT_JS TIDELINE_CHART_JS)
+  list(APPEND embedded ${${library}})
+  list(APPEND definitions ${library}="${${library}}")
+endforeach()
+set_source_files_properties(report/report.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS "${definitions}" OBJECT_DEPENDS "${embedded}")
+
 target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(libtideline SYSTEM PRIVATE ${UMFPACK_INCLUDE_DIR})
 target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy

@@ -58,7 +58,6 @@ foreach(source IN LISTS peers)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
   tideline_target(${name})
-  target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${name} libtideline)
 endforeach()
 

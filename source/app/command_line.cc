@@ -24,6 +24,10 @@ namespace tideline
         ("overwrite", "start again, even if that discards an unfinished run")
         ("threads", po::value<int>()->value_name("N"), "the most threads a process may use")
         ("quiet", "print only warnings and errors")
+        ("time", "converge: halve the step")
+        ("space", "converge: refine the mesh")
+        ("levels", po::value<int>()->value_name("N"), "converge: the rows of the table")
+        ("finer", "converge: against finer runs, not the exact solution")
         ("help,h", "show this text")
         ("version", "show the version");
       // clang-format on
@@ -71,6 +75,9 @@ namespace tideline
       }
 
     const std::map<std::string, Command> commands = {{"check", Command::check},
+                                                     {"combinations", Command::combinations},
+                                                     {"compare", Command::compare},
+                                                     {"converge", Command::converge},
                                                      {"list", Command::list},
                                                      {"new", Command::new_example},
                                                      {"parameters", Command::parameters}};
@@ -87,7 +94,8 @@ namespace tideline
       example = words[0];
     else if (!words.empty())
       options.file = words[0];
-    if (options.file.empty() && (command == Command::run || command == Command::check))
+    if (options.file.empty() && (command == Command::run || command == Command::check ||
+                                 command == Command::converge || command == Command::compare))
       throw bad_usage("name a parameter file");
 
     if (values.count("set") > 0)
@@ -101,6 +109,17 @@ namespace tideline
     if (n_threads < 1)
       throw bad_usage("--threads needs a number from 1");
     quiet = values.count("quiet") > 0;
+
+    const std::size_t n_kinds = values.count("time") + values.count("space");
+    if (command == Command::converge ? n_kinds != 1 :
+                                       n_kinds + values.count("levels") + values.count("finer") > 0)
+      throw bad_usage(
+        "converge needs one of --time and --space, and nothing else takes its options");
+    const int n_levels = values.count("levels") > 0 ? values["levels"].as<int>() : 0;
+    if (values.count("levels") > 0 && (n_levels < 2 || n_levels > 20))
+      throw bad_usage("--levels needs a number from 2 to 20");
+    convergence = {
+      values.count("time") > 0, static_cast<unsigned int>(n_levels), values.count("finer") > 0};
   }
 
   std::string CommandLine::usage()
@@ -110,6 +129,9 @@ namespace tideline
             "  tideline FILE.prm [options]       run it; also under mpiexec\n"
             "  tideline check FILE.prm           validate it with its mesh; "
             "write nothing\n"
+            "  tideline converge FILE.prm        errors and orders, with --time or --space\n"
+            "  tideline compare FILE.prm         error against time for every integrator\n"
+            "  tideline combinations             show which integrator solves what\n"
             "  tideline parameters [FILE.prm]    show every key, its value and "
             "its meaning\n"
             "  tideline list [FILE.prm]          show the meshes, motions and integrators\n"

@@ -3,6 +3,8 @@
 
 #include <tideline/driver/simulation.h>
 
+#include "studies/studies.h"
+
 namespace tideline
 {
   struct CommandLine
@@ -11,6 +13,9 @@ namespace tideline
     {
       run,
       check,
+      converge,
+      compare,
+      combinations,
       list,
       parameters,
       new_example,
@@ -25,6 +30,7 @@ namespace tideline
 
     Command             command = Command::run;
     Simulation::Options options;
+    Convergence         convergence;
     std::string         example;
     int                 n_threads = 1;
     bool                quiet     = false;

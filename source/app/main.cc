@@ -37,6 +37,15 @@ namespace
     options.warnings            = &std::cerr;
     options.interrupted         = is_interrupted;
     options.finds_all_mistakes  = line.command == Command::check;
+    if (line.command == Command::converge || line.command == Command::compare)
+      {
+        catch_interruptions();
+        return run_study(options, [&](StudyResult &result) {
+          line.command == Command::compare ? compare(result, options) :
+                                             converge(result, options, line.convergence);
+        });
+      }
+
     Simulation simulation(options);
     if (line.command == Command::list)
       return list_plugins(out);
@@ -58,6 +67,8 @@ namespace
     else if (line.command == Command::version)
       out << "tideline " TIDELINE_VERSION " (interface " TIDELINE_INTERFACE_VERSION
              ", deal.II " DEAL_II_PACKAGE_VERSION ", " TIDELINE_FLAVOUR ")\n";
+    else if (line.command == Command::combinations)
+      out << combinations();
     else if (line.command == Command::new_example && line.example.empty())
       list_examples(out);
     else if (line.command == Command::new_example)

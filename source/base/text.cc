@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include <boost/beast/core/detail/base64.hpp>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -98,6 +99,15 @@ namespace tideline
   std::string quote(const std::string_view text)
   {
     return "'" + excerpt(text) + "'";
+  }
+
+  std::string to_base64(const std::string_view bytes)
+  {
+    namespace base64 = boost::beast::detail::base64;
+
+    std::string text(base64::encoded_size(bytes.size()), '\0');
+    base64::encode(text.data(), bytes.data(), bytes.size());
+    return text;
   }
 
   std::string unquote(const std::string &text)

@@ -26,6 +26,8 @@ namespace tideline
   /** An excerpt in single quotes. */
   std::string quote(std::string_view text);
 
+  std::string to_base64(std::string_view bytes);
+
   /** The text without the double quotes around it, if it has them. */
   std::string unquote(const std::string &text);
 

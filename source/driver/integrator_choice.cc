@@ -16,17 +16,17 @@ namespace tideline
       return method.handles >= system.properties().forcing &&
              (!method.splits_by_axis || dynamic_cast<const SeparableSystem *>(&system) != nullptr);
     }
-
-    std::vector<std::string> integrators_for(const System &system)
-    {
-      Parameters               defaults;
-      std::vector<std::string> names;
-      for (const auto &[name, entry] : Registry<Integrator>::entries())
-        if (suits(entry.create(defaults.root().subsection(name), {})->properties(), system))
-          names.push_back(name);
-      return names;
-    }
   } // namespace
+
+  std::vector<std::string> integrators_for(const System &system)
+  {
+    Parameters               defaults;
+    std::vector<std::string> names;
+    for (const auto &[name, entry] : Registry<Integrator>::entries())
+      if (suits(entry.create(defaults.root().subsection(name), {})->properties(), system))
+        names.push_back(name);
+    return names;
+  }
 
   std::unique_ptr<Integrator> choose_integrator(const Section      &root,
                                                 const TimeSettings &time,

@@ -20,6 +20,9 @@ namespace tideline
                         const Section     &root,
                         const System      &system,
                         const std::string &cause);
+
+  /** The names of those that can solve it. */
+  std::vector<std::string> integrators_for(const System &system);
 } // namespace tideline
 
 #endif

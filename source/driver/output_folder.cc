@@ -2,6 +2,7 @@
 
 #include "base/collective.h"
 #include "output/summary_formats.h"
+#include "report/film.h"
 
 #include <fmt/format.h>
 
@@ -87,7 +88,10 @@ namespace tideline
     on_first_process(communicator, [&] {
       // First, so that a kill cannot leave an old checkpoint beside new output.
       if (purpose != Purpose::resume)
-        slots.clear();
+        {
+          slots.clear();
+          write_file(path / Film::file_name, "");
+        }
       std::ostringstream text;
       text << parameters_header << '\n';
       if (purpose == Purpose::resume)

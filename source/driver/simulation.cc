@@ -9,6 +9,7 @@
 #include "driver/output_folder.h"
 #include "driver/run_state.h"
 #include "output/summary_formats.h"
+#include "report/report.h"
 
 #include <fmt/format.h>
 
@@ -128,8 +129,9 @@ namespace tideline
                .annotate(fmt::format("{} steps could not be solved, and were cut into shorter ones",
                                      summary.n_rejected)));
       if (folder)
-        guarded([&] { folder->write_summary(summary); });
-      say(to_text(summary) + (folder ? "Results are in " + directory.string() + "\n" : ""));
+        write_outcome();
+      say(to_text(summary) +
+          (folder ? "Results are in " + directory.string() + "; open report.html there.\n" : ""));
       folder.reset();
       return summary;
     }
@@ -139,6 +141,7 @@ namespace tideline
     const Problem          problem;
     std::optional<Stepper> stepper;
     Observers              observers;
+    std::filesystem::path  directory;
     bool                   is_set_up = false;
 
   private:
@@ -322,6 +325,20 @@ namespace tideline
       summary.norms = run.evaluator.norms(stepper->state());
     }
 
+    /** The report shows the summary, which in turn must tell if the report fails. */
+    void write_outcome()
+    {
+      guarded([&] { folder->write_summary(summary); });
+      const std::string status = summary.status;
+      guarded([&] {
+        on_first_process(options.communicator, [&] {
+          write_report(directory, options.file.empty() ? "tideline" : options.file.filename());
+        });
+      });
+      if (summary.status != status)
+        guarded([&] { folder->write_summary(summary); });
+    }
+
     /** Runs one part of the run. The summary keeps the first failure. */
     void guarded(const std::function<void()> &work)
     {
@@ -363,7 +380,6 @@ namespace tideline
         *options.warnings << "Warning: " << text << std::endl;
     }
 
-    std::filesystem::path       directory;
     std::optional<OutputFolder> folder;
     std::optional<Schedule>     schedule;
     std::optional<unsigned int> saved_step;
@@ -396,6 +412,11 @@ namespace tideline
   Summary Simulation::run()
   {
     return implementation->run();
+  }
+
+  const std::filesystem::path &Simulation::directory() const
+  {
+    return implementation->directory;
   }
 
   const State &Simulation::state() const

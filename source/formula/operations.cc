@@ -41,9 +41,10 @@ namespace tideline
                                    policies::evaluation_error<policies::ignore_error>,
                                    policies::promote_double<false>>;
 
-    bool finite(const double a, const double b)
+    /** Beyond this, Boost's recurrences overflow their counters or take minutes. */
+    bool in_reach(const double order, const double x)
     {
-      return std::isfinite(a) && std::isfinite(b);
+      return std::abs(order) <= 1000 && std::abs(x) <= 1e6;
     }
 
     /** A hash, uniform in [0, 1): the order of evaluation does not matter. */
@@ -134,13 +135,13 @@ namespace tideline
       define("j1", [](D a) { return ::j1(a); }, "(j0(a) - besselj(2, a))/2*da"),
       define("y0", [](D a) { return ::y0(a); }, "-y1(a)*da"),
       define("y1", [](D a) { return ::y1(a); }, "(y0(a) - f/a)*da"),
-      define("besselj", [](D a, D b) { return finite(a, b) ? cyl_bessel_j(a, b, Quiet()) : NAN; },
+      define("besselj", [](D a, D b) { return in_reach(a, b) ? cyl_bessel_j(a, b, Quiet()) : NAN; },
              "(besselj(a - 1, b) - besselj(a + 1, b))/2*db + if(da, 0/0, 0)"),
-      define("bessely", [](D a, D b) { return finite(a, b) ? cyl_neumann(a, b, Quiet()) : NAN; },
+      define("bessely", [](D a, D b) { return in_reach(a, b) ? cyl_neumann(a, b, Quiet()) : NAN; },
              "(bessely(a - 1, b) - bessely(a + 1, b))/2*db + if(da, 0/0, 0)"),
-      define("besseli", [](D a, D b) { return finite(a, b) ? cyl_bessel_i(a, b, Quiet()) : NAN; },
+      define("besseli", [](D a, D b) { return in_reach(a, b) ? cyl_bessel_i(a, b, Quiet()) : NAN; },
              "(besseli(a - 1, b) + besseli(a + 1, b))/2*db + if(da, 0/0, 0)"),
-      define("besselk", [](D a, D b) { return finite(a, b) ? cyl_bessel_k(a, b, Quiet()) : NAN; },
+      define("besselk", [](D a, D b) { return in_reach(a, b) ? cyl_bessel_k(a, b, Quiet()) : NAN; },
              "-(besselk(a - 1, b) + besselk(a + 1, b))/2*db + if(da, 0/0, 0)")};
     // clang-format on
     return operations;

@@ -4,6 +4,7 @@
 #include "base/collective.h"
 #include "base/files.h"
 #include "output/vtu.h"
+#include "report/film.h"
 
 #include <fmt/format.h>
 
@@ -30,8 +31,10 @@ namespace tideline
 
       void observe(const Run &run, const Progress &progress) override
       {
-        if (n_intervals == 0 || run.directory.empty())
+        if (run.directory.empty())
           return;
+        if (n_intervals == 0)
+          return sketch(run, progress.state, Film::usual_length / 4);
         if (progress.step == 0)
           return write(run, progress.state);
         for (; next <= n_intervals && next_time(run) <= progress.state.time(); ++next)
@@ -43,17 +46,22 @@ namespace tideline
       {
         if (n_intervals > 0 && !times.empty() && times.back() < state.time())
           write(run, state);
+        if (!run.directory.empty() && film.time < state.time())
+          film.add(run, state);
       }
 
       void serialize(Archive &archive) override
       {
         archive("times", times);
         archive("files", files);
+        film.serialize(archive);
       }
 
       void resume(const Run &run, const Progress &progress) override
       {
         on_first_process(run.communicator, [&] { drop_later_frames(run); });
+
+        film.resume(run);
 
         // The end or the number of frames may have changed.
         const double shown =
@@ -99,6 +107,14 @@ namespace tideline
         times.push_back(state.time());
         files.push_back("solution/" + name + (n_processes == 1 ? ".vtu" : ".pvtu"));
         run.write_file("solution.pvd", VtuFormat::collection(times, files));
+        sketch(run, state, Film::usual_length);
+      }
+
+      /** Adds to the report's film, if that leaves it about so long. */
+      void sketch(const Run &run, const State &state, const unsigned int length)
+      {
+        if (state.time() - film.time >= 0.99 * (run.end - run.start) / length)
+          film.add(run, state);
       }
 
       /** Frames after the checkpoint come again, perhaps in other pieces. */
@@ -127,6 +143,7 @@ namespace tideline
 
       const unsigned int       n_intervals;
       std::optional<VtuFormat> format;
+      Film                     film;
 
       /** The number of the next of the evenly spaced times. */
       unsigned int next = 1;
@@ -135,7 +152,8 @@ namespace tideline
       std::vector<std::string> files;
     };
 
-    const Registration<Observer, Animation> animation("animation",
-                                                      "Writes solution.pvd and its frames.");
+    const Registration<Observer, Animation> animation(
+      "animation",
+      "Writes solution.pvd, its frames, and the report's pictures.");
   } // namespace
 } // namespace tideline

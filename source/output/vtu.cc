@@ -1,6 +1,7 @@
 #include "output/vtu.h"
 
-#include <boost/beast/core/detail/base64.hpp>
+#include "base/text.h"
+
 #include <boost/predef/other/endian.h>
 #include <fmt/format.h>
 
@@ -25,14 +26,12 @@ namespace tideline
     template <typename T>
     std::string data_array(const std::string &attributes, const std::vector<T> &values)
     {
-      namespace base64 = boost::beast::detail::base64;
 
       const std::uint64_t size = values.size() * sizeof(T);
       std::string         bytes(reinterpret_cast<const char *>(&size), sizeof(size));
       bytes.append(reinterpret_cast<const char *>(values.data()), size);
-      std::string text(base64::encoded_size(bytes.size()), '\0');
-      base64::encode(text.data(), bytes.data(), bytes.size());
-      return fmt::format("<DataArray {} format=\"binary\">\n{}\n</DataArray>\n", attributes, text);
+      return fmt::format(
+        "<DataArray {} format=\"binary\">\n{}\n</DataArray>\n", attributes, to_base64(bytes));
     }
 
     const char *const point_attributes = R"(type="Float64" NumberOfComponents="3")";

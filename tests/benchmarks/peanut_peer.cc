@@ -6,7 +6,7 @@
 #include "algebra/vector_operations.h"
 #include "base/process.h"
 #include "base/stopwatch.h"
-#include "benchmarks/peer_problem.h"
+#include "studies/trial.h"
 
 #include <petscksp.h>
 
@@ -89,7 +89,7 @@ int main(int argc, char **argv)
   const std::vector<std::string> words(argv, argv + argc);
   skip_mpi_daemon_if_alone();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  const benchmark::PeerProblem peer(words.at(1), {words.begin() + 3, words.end()});
+  const Trial peer({words.at(1)}, {words.begin() + 3, words.end()});
 
   double   seconds = 0;
   PetscInt total   = 0;

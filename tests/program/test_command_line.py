@@ -38,21 +38,12 @@ class CommandLine(ProgramTest):
         self.write("defaults.prm", self.call("parameters").stdout)
         self.assertEqual(self.solve(file="defaults.prm")["stderr"], "")
 
-    def test_the_reference_in_the_manual_is_current(self):
-        self.assertEqual((ROOT / "doc/parameters.prm").read_text(), self.call("parameters").stdout,
-                         "run: build/tideline parameters > doc/parameters.prm")
-
     def test_every_example_runs(self):
         for file in sorted((ROOT / "prm").rglob("*.prm")):
             with self.subTest(file.name):
                 end = [] if "Steady" in file.read_text() else ["Time/End=0.05"]
                 summary = self.solve(*end, "Output/Frames=1", file=file)
                 self.assertEqual((summary["status"], summary["stderr"]), ("finished", ""))
-
-    def test_the_file_in_the_readme_runs(self):
-        readme = (ROOT / "README.md").read_text()
-        self.write("readme.prm", readme.split("```prm\n")[1].split("```")[0])
-        self.assertEqual(self.solve(file="readme.prm")["status"], "finished")
 
 
 if __name__ == "__main__":

@@ -230,4 +230,10 @@ namespace tideline::test
           << text;
       }
   }
+  // Fuzzing found this.
+  TEST(Formula, BesselFunctionsOfHugeOrderAreNotFinite)
+  {
+    for (const std::string name : {"besselj", "bessely", "besseli", "besselk"})
+      EXPECT_TRUE(std::isnan(Scope().parse(name + "(4.4e115, 1)").constant().value()));
+  }
 } // namespace tideline::test

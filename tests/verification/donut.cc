@@ -1,4 +1,7 @@
 #include "support/case.h"
+#include "support/table.h"
+
+#include <fmt/format.h>
 
 namespace tideline::test
 {
@@ -40,16 +43,25 @@ namespace tideline::test
       Case                          reference(converged("1e-12"), file);
       EXPECT_NEAR(reference.solve().norms().l2_norm, norm, 1e-9);
       EXPECT_NEAR(reference.statistics().species[0].max, maximum, 1e-9);
-      for (unsigned int row = 0; row < table.size(); ++row)
-        for (unsigned int column = 0; column < methods.size(); ++column)
-          EXPECT_NEAR(
-            error_of(methods[column], 8 << row, file, reference) / table[row][column], 1, 0.02)
-            << methods[column].back() << ", " << (8 << row) << " steps";
+      for (unsigned int column = 0; column < methods.size(); ++column)
+        {
+          std::vector<double> expected, measured;
+          for (unsigned int row = 0; row < table.size(); ++row)
+            {
+              expected.push_back(table[row][column]);
+              measured.push_back(error_of(methods[column], 8 << row, file, reference));
+            }
+          expect_column(
+            fmt::format("{}, 8 to 64 steps: {}", file, fmt::join(methods[column], ", ")),
+            expected,
+            measured,
+            0.02);
+        }
     }
   } // namespace
 
   // Both tables come from an independent implementation.
-  TEST(Donut, ErrorsOnThePapersPath)
+  TEST(Donut, TableOnThePapersPath)
   {
     check_table(paper_path,
                 0.466455865,
@@ -60,7 +72,7 @@ namespace tideline::test
                  {5.027e-06, 4.805e-06, 9.096e-07, 7.581e-06, 4.738e-06, 1.870e-06}});
   }
 
-  TEST(Donut, ErrorsOnTheSmoothPath)
+  TEST(Donut, TableOnTheSmoothPath)
   {
     check_table(smooth_path,
                 0.482340829,

@@ -1,5 +1,6 @@
 #include "support/case.h"
 #include "support/dense_system.h"
+#include "support/table.h"
 
 #include <fmt/format.h>
 
@@ -12,9 +13,9 @@ namespace tideline::test
   {
     const Settings lumped = {"Discretization/Mass matrix=lumped"};
 
-    double growth_of_norm(const Settings &settings)
+    double growth_of_norm(const Settings &settings, const std::string &file = "")
     {
-      Case         run(settings);
+      Case         run(settings, file);
       const double before = run.norms().l2_norm;
       return run.solve().norms().l2_norm / before;
     }
@@ -38,25 +39,17 @@ namespace tideline::test
     }
   } // namespace
 
-  TEST(Theta, FactorsAndErrorsOnAGrowingInterval)
+  TEST(Theta, TableOnAGrowingInterval)
   {
     struct Row
     {
-      std::string           name;
-      std::string           form;
-      double                without_diffusion;
-      std::array<double, 2> modes_1_and_19;
-      std::array<double, 2> errors_40_and_80;
+      std::string         name;
+      std::string         form;
+      double              without_diffusion;
+      std::vector<double> modes_1_and_19;
+      std::vector<double> errors_40_and_80;
     };
-    const Settings interval = lumped + Settings{"Dimension=1",
-                                                "Mesh/box/Subdivisions=20",
-                                                "Motion/Type=growth",
-                                                "Motion/growth/Law=exponential",
-                                                "Motion/growth/Rate=0.5",
-                                                "Species u/Reaction=-u",
-                                                "Species u/Dirichlet=all: 0",
-                                                "Species u/Initial value=sin(pi*X)",
-                                                "Time/Step size=1"};
+    const std::string file = "theta/interval.prm";
     for (const Row &row : std::vector<Row>{
            {"backward-euler", "conservative", 0.111565, {0.138494, 0.001327}, {0.96747, 0.43332}},
            {"backward-euler",
@@ -77,30 +70,29 @@ namespace tideline::test
            {"theta", "", 0, {0.369482, 0.774728}, {-2.2031e-2, -5.5258e-3}}})
       {
         SCOPED_TRACE(row.name + " " + row.form);
-        Settings problem = interval + Settings{"Time/Integrator=" + row.name};
+        Settings problem = {"Time/Integrator=" + row.name, "Time/Step size=1"};
         if (!row.form.empty())
           {
             problem.push_back("Time/" + row.name + "/Form=" + row.form);
             EXPECT_NEAR(
-              growth_of_norm(problem + Settings{"Motion/growth/Rate=3", "Species u/Diffusion=0"}),
+              growth_of_norm(problem + Settings{"Motion/growth/Rate=3", "Species u/Diffusion=0"},
+                             file),
               row.without_diffusion,
               1e-6);
           }
+        std::vector<double> factors, errors;
         for (const int i : {0, 1})
           {
-            EXPECT_NEAR(
-              growth_of_norm(problem + Settings{fmt::format("Species u/Initial value=sin({}*pi*X)",
-                                                            1 + 18 * i)}),
-              row.modes_1_and_19[i],
-              1e-6);
-            const double amplitude =
-              Case(problem + Settings{fmt::format("Time/Step size=1/{}", 40 << i)})
-                .solve()
-                .statistics()
-                .species[0]
-                .max;
-            EXPECT_NEAR((amplitude / 4.41221995e-4 - 1) / row.errors_40_and_80[i], 1, 1e-4);
+            factors.push_back(growth_of_norm(
+              problem + Settings{fmt::format("Species u/Initial value=sin({}*pi*X)", 1 + 18 * i)},
+              file));
+            Case run(problem + Settings{fmt::format("Time/Step size=1/{}", 40 << i)}, file);
+            errors.push_back(run.solve().statistics().species[0].max / 4.41221995e-4 - 1);
           }
+        const std::string title = fmt::format("{}, {} {}: ", file, row.name, row.form);
+        expect_column(
+          title + "the factors of modes 1 and 19", row.modes_1_and_19, factors, 0, 1e-6);
+        expect_column(title + "the errors of 40 and 80 steps", row.errors_40_and_80, errors, 1e-4);
       }
   }
 

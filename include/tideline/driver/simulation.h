@@ -66,6 +66,9 @@ namespace tideline
      */
     Summary run();
 
+    /** The output folder; empty if there is none. */
+    const std::filesystem::path &directory() const;
+
     /** After run(): the last good state. Throws a RunError if there was none. */
     const State &state() const;
 

@@ -1,0 +1,99 @@
+#include "report/film.h"
+
+#include "base/collective.h"
+#include "base/files.h"
+#include "base/text.h"
+
+#include <boost/serialization/string.hpp>
+#include <nlohmann/json.hpp>
+
+namespace tideline
+{
+  namespace MPI = dealii::Utilities::MPI;
+
+  namespace
+  {
+    std::string packed(const std::vector<std::uint16_t> &values)
+    {
+      std::string bytes;
+      for (const std::uint16_t value : values)
+        bytes.append({char(value & 255), char(value >> 8)});
+      return to_base64(bytes);
+    }
+
+    /** The range, and each value's place within it in 16 bits. */
+    nlohmann::json quantized(const double *all, const std::vector<unsigned int> &nodes)
+    {
+      double low = nodes.empty() ? 0 : all[nodes[0]], high = low;
+      for (const unsigned int node : nodes)
+        {
+          low  = std::min(low, all[node]);
+          high = std::max(high, all[node]);
+        }
+      std::vector<std::uint16_t> steps;
+      for (const unsigned int node : nodes)
+        steps.push_back(
+          high > low ? static_cast<std::uint16_t>((all[node] - low) / (high - low) * 65535.99) : 0);
+      return {low, high, packed(steps)};
+    }
+  } // namespace
+
+  void Film::add(const Run &run, const State &state)
+  {
+    const std::optional<Cutout> cutout = run.evaluator.cutout(state);
+    const Grid                 &grid   = cutout ? cutout->grid : run.evaluator.grid();
+    const NodalValues values = cutout ? cutout->values : run.evaluator.nodal_values(state);
+
+    // A value takes under three bytes, and so does each of the six corners of a node's triangles.
+    const std::size_t per_node =
+      3 * (grid.reference.dimension() + run.species.size() + (cutout ? 6 : 0));
+    const std::size_t max_nodes = std::clamp<std::size_t>(
+      14000000 / usual_length / per_node / MPI::n_mpi_processes(run.communicator), 30, 20000);
+    const bool is_new = cutout || !sketch;
+    if (is_new)
+      sketch.emplace(grid, max_nodes, cutout ? cutout->front : std::vector<std::int32_t>());
+
+    nlohmann::json piece;
+    for (unsigned int axis = 0; axis < values.positions.dimension(); ++axis)
+      piece["axes"].push_back(quantized(values.positions[axis], sketch->nodes));
+    for (const std::vector<double> &species : values.species)
+      piece["species"].push_back(quantized(species.data(), sketch->nodes));
+    if (is_new)
+      piece["mesh"] = {{"corners", sketch->n_corners},
+                       {"cells", packed(sketch->cells)},
+                       {"front", packed(sketch->front)},
+                       {"diagonals", sketch->has_diagonals},
+                       {"thinned", sketch->is_thinned}};
+
+    nlohmann::json picture = {{"time", time = state.time()}};
+    if (!cutout)
+      picture["quality"] = worst_quality(grid, values.positions, run.communicator);
+    for (const std::string &text : MPI::gather(run.communicator, piece.dump()))
+      picture["pieces"].push_back(nlohmann::json::parse(text));
+    const std::string line = picture.dump() + "\n";
+    on_first_process(run.communicator, [&] {
+      if (n_bytes == 0)
+        write_file(run.directory / file_name, line);
+      else
+        append_to_file(run.directory / file_name, line);
+    });
+    n_bytes += MPI::broadcast(run.communicator, line.size());
+  }
+
+  void Film::resume(const Run &run)
+  {
+    std::error_code      error;
+    const std::uintmax_t size = file_size(run.directory / file_name, error);
+    if (on_any_process(run.communicator, error || size < n_bytes))
+      *this = {};
+    else
+      on_first_process(run.communicator,
+                       [&] { truncate_file(run.directory / file_name, n_bytes); });
+  }
+
+  void Film::serialize(Archive &archive)
+  {
+    archive("film/time", time);
+    archive("film/bytes", n_bytes);
+  }
+} // namespace tideline

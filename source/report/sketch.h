@@ -1,0 +1,32 @@
+#ifndef tideline_report_sketch_h
+#define tideline_report_sketch_h
+
+#include <tideline/discretizations/evaluator.h>
+
+namespace tideline
+{
+  /** What can be seen of a grid, in few nodes: lines, triangles, or the triangles around a solid.
+   */
+  struct Sketch
+  {
+    /** The `lines` are pairs of the grid's nodes, and are kept beside the cells. */
+    Sketch(const Grid &grid, std::size_t max_nodes, const std::vector<std::int32_t> &lines = {});
+
+    /** The grid's nodes that are left. The other members count these. */
+    std::vector<unsigned int> nodes;
+
+    /** Of two or three corners. A quadrilateral is two triangles, whose last sides are its
+     * diagonal. */
+    unsigned int               n_corners = 3;
+    std::vector<std::uint16_t> cells;
+    std::vector<std::uint16_t> front;
+
+    bool has_diagonals = false;
+    bool is_thinned    = false;
+  };
+
+  /** 1 for regular cells and 0 for a flat one. In 1D: the shortest cell over the longest. */
+  double worst_quality(const Grid &grid, const Points &positions, MPI_Comm communicator);
+} // namespace tideline
+
+#endif

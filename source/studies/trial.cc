@@ -1,0 +1,138 @@
+#include "studies/trial.h"
+
+#include "algebra/vector_operations.h"
+#include "base/stopwatch.h"
+
+#include <fmt/format.h>
+
+namespace tideline
+{
+  namespace
+  {
+    std::vector<Setting> settings_of(const Simulation::Options      &options,
+                                     const std::vector<std::string> &changes)
+    {
+      std::vector<Setting> settings = read_parameter_file(options.file);
+      for (const auto *list : {&options.settings, &changes})
+        for (const Setting &setting : read_overrides(*list))
+          settings.push_back(setting);
+      return settings;
+    }
+  } // namespace
+
+  Trial::Trial(const Simulation::Options &options, const std::vector<std::string> &changes)
+    : parameters(settings_of(options, changes), options.file)
+    , problem(parameters, options.communicator)
+    , interrupted(options.interrupted)
+  {
+    parameters.throw_mistakes();
+    problem.set_up();
+    problem.check_integrator();
+  }
+
+  bool Trial::solve(const double max_seconds)
+  {
+    while (!stepper || !stepper->done())
+      {
+        if (interrupted())
+          throw Interruption("the study was interrupted");
+        if (seconds > max_seconds)
+          return false;
+        const Stopwatch stopwatch(seconds);
+        if (stepper)
+          stepper->advance();
+        else
+          stepper.emplace(problem.discretization->system(),
+                          *problem.integrator,
+                          problem.time,
+                          problem.first_state().first);
+      }
+    if (const double time = stepper->state().time(); time < problem.time.end)
+      throw RunError(
+        fmt::format("the domain vanishes at t = {:.6g}; study an earlier Time/End", time));
+    return true;
+  }
+
+  std::vector<double> Trial::norms() const
+  {
+    std::vector<double> result;
+    for (const Norms &of_species : problem.discretization->norms(stepper->state()))
+      result.push_back(of_species.l2_norm);
+    return result;
+  }
+
+  std::optional<std::vector<double>> Trial::exact_errors() const
+  {
+    std::vector<double> result;
+    for (const Norms &of_species : problem.discretization->norms(stepper->state()))
+      if (of_species.l2_error)
+        result.push_back(*of_species.l2_error);
+      else
+        return std::nullopt;
+    return result;
+  }
+
+  std::vector<double> Trial::distances(const Trial &other) const
+  {
+    if (n_nodes() != other.n_nodes() || problem.discretization->has_moving_front())
+      return nodal_distances(other);
+
+    const State &state      = stepper->state();
+    Vector       difference = state.u;
+    std::transform(difference.begin(),
+                   difference.end(),
+                   other.stepper->state().u.begin(),
+                   difference.begin(),
+                   std::minus<>());
+    const ErrorNorm     norm(*state.snapshot, difference, problem.model.names.size(), {});
+    std::vector<double> result = norm.sizes();
+    for (double &size : result)
+      size *= std::sqrt(norm.domain_measure());
+    return result;
+  }
+
+  std::vector<double> Trial::nodal_distances(const Trial &other) const
+  {
+    // Nodes that are at one place are so along any line, and no lattice runs along this one.
+    const auto along = [](const Points &points, const std::size_t i) {
+      double sum = 0;
+      for (unsigned int axis = 0; axis < points.dimension(); ++axis)
+        sum += std::sqrt(axis + 1.1) * points[axis][i];
+      return sum;
+    };
+    const Points &ours   = problem.discretization->grid().reference,
+                 &theirs = other.problem.discretization->grid().reference;
+    std::vector<std::pair<double, std::size_t>> line;
+    for (std::size_t j = 0; j < theirs.size(); ++j)
+      line.emplace_back(along(theirs, j), j);
+    std::sort(line.begin(), line.end());
+    const double near    = 1e-9 * (line.back().first - line.front().first);
+    const auto   twin_of = [&](const std::size_t i) -> std::optional<std::size_t> {
+      for (auto at = std::lower_bound(
+             line.begin(), line.end(), std::pair(along(ours, i) - near, std::size_t(0)));
+           at != line.end() && at->first <= along(ours, i) + near;
+           ++at)
+        if (std::abs(ours[0][i] - theirs[0][at->second]) +
+              std::abs(ours[ours.dimension() - 1][i] - theirs[ours.dimension() - 1][at->second]) <=
+            near)
+          return at->second;
+      return std::nullopt;
+    };
+
+    const NodalValues   a = problem.discretization->nodal_values(stepper->state());
+    const NodalValues   b = other.problem.discretization->nodal_values(other.stepper->state());
+    std::vector<double> result(a.species.size(), 0);
+    double              n_shared = 0;
+    for (std::size_t i = 0; i < ours.size(); ++i)
+      if (const auto j = twin_of(i); j && !std::isnan(a.species[0][i] + b.species[0][*j]))
+        {
+          ++n_shared;
+          for (std::size_t s = 0; s < result.size(); ++s)
+            result[s] += std::pow(a.species[s][i] - b.species[s][*j], 2);
+        }
+    for (double &square : result)
+      square =
+        std::sqrt(square / n_shared * problem.discretization->statistics(stepper->state()).measure);
+    return result;
+  }
+} // namespace tideline
