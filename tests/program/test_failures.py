@@ -16,17 +16,18 @@ class Limits(ProgramTest):
         self.write("other.prm", "include big.prm")
         reaction = "subsection Species u\nset Reaction = {}\nend\n".format
         for content, message in [
-                (reaction("x+" * 60000 + "1"), "longer than 100000 characters"),
-                (reaction("(" * 5000 + "x" + ")" * 5000), "nested too deeply"),
-                (reaction("-" * 50000 + "x"), "nested too deeply"),
-                (f"set Definitions = a0 = x; {wide}\n" + reaction("a1200"), "100000 operations"),
-                ("set Definitions = " + "a = 1;" * 20000, "more than 10000 definitions"),
-                ("include other.prm", "no file includes itself"),
-                ("include 0.prm", "beyond 1000 files"), ("include deep0.prm", "more than 32 deep"),
-                ("#" * 17000000, "larger than 16 MB"), ("\n" * 200000, "more than 100000 lines"),
-                ('{"a":' * 100000, "nested too deeply"), ('{"a":' + "[" * 100000, "nested too deeply")]:
+            (reaction("x+" * 60000 + "1"), "longer than 100000 characters"),
+            (reaction("(" * 5000 + "x" + ")" * 5000), "nested too deeply"),
+            (reaction("-" * 50000 + "x"), "nested too deeply"),
+            (f"set Definitions = a0 = x; {wide}\n" + reaction("a1200"), "100000 operations"),
+            ("set Definitions = " + "a = 1;" * 20000, "more than 10000 definitions"),
+            ("include other.prm", "no file includes itself"),
+            ("include 0.prm", "beyond 1000 files"), ("include deep0.prm", "more than 32 deep"),
+            ("#" * 17000000, "larger than 16 MB"), ("\n" * 200000, "more than 100000 lines"),
+            ('{"a":' * 100000, "nested too deeply"), ('{"a":' + "[" * 100000, "nested too deeply")]:
             with self.subTest(message):
-                self.assertIn(message, self.refusal(file=self.write("big.prm", content), capped=True))
+                self.assertIn(message, self.refusal(file=self.write("big.prm", content),
+                                                    capped=True))
         for settings in (["Mesh/box/Subdivisions=3000"], ["Mesh/Type=ball", "Mesh/Refinements=11"],
                          ["Discretization/Type=tensor-grid", "Mesh/box/Subdivisions=9000"]):
             self.assertIn("GB are available", self.refusal(*settings, capped=True))
@@ -39,20 +40,23 @@ class Limits(ProgramTest):
 
 class Failures(ProgramTest):
     def test_each_gives_the_time_the_cause_and_a_remedy_once(self):
-        small = ["Dimension=1", "Mesh/box/Subdivisions=4", "Species u/Initial value=1", "Time/End=2"]
+        small = [
+            "Dimension=1", "Mesh/box/Subdivisions=4", "Species u/Initial value=1", "Time/End=2"]
         for *settings, message in [
-                ("Species u/Reaction=u^2", r"at t = (1|0\.9999\d*|1\.0000\d*) .* check the equation for blow-up"),
-                ("Species u/Reaction=exp(u)", "Time/Step size=0.1", "Time/Integrator=backward-euler",
-                 r"at t = 0\.[23].* did not converge.* try a shorter or an adaptive step"),
-                ("Species u/Reaction=t > 0.5 ? 1e9*sin(1e10*t) : 0", "Time/Integrator=heun",
-                 r"at t = 0\.5.* step size has collapsed.* smooth any jump")]:
+            ("Species u/Reaction=u^2",
+             r"at t = (1|0\.9999\d*|1\.0000\d*) .* check the equation for blow-up"),
+            ("Species u/Reaction=exp(u)", "Time/Step size=0.1", "Time/Integrator=backward-euler",
+             r"at t = 0\.[23].* did not converge.* try a shorter or an adaptive step"),
+            ("Species u/Reaction=t > 0.5 ? 1e9*sin(1e10*t) : 0", "Time/Integrator=heun",
+             r"at t = 0\.5.* step size has collapsed.* smooth any jump")]:
             for processes in (1, 2):
                 with self.subTest(settings, processes=processes):
                     summary = self.solve(*small, *settings, status=1, processes=processes)
                     self.assertRegex(summary["message"], message)
                     self.assertEqual(summary["stderr"].count(summary["message"]), 1)
                     self.assertEqual(self.table("statistics.csv")[-1]["time"], summary["time"])
-                    for frame in ElementTree.parse(self.folder / "out/solution.pvd").iter("DataSet"):
+                    for frame in ElementTree.parse(self.folder /
+                                                   "out/solution.pvd").iter("DataSet"):
                         ElementTree.parse(self.folder / "out" / frame.get("file"))
                     (self.folder / "out/summary.json").unlink()
 

@@ -54,9 +54,10 @@ class Fronts(ProgramTest):
         self.assertAlmostEqual(clean, 5.75 * 5 / 2, delta=0.02)
         german = "Umriß der Probe 7\n\nx [mm];y [mm];\n" + rows.replace(",", ";").replace(".", ",")
         for content in [
-                "x,y\n" + rows + "-2.5,0.25",
-                "Y,X\n" + "".join(f"{y},{x}\n,\n" for x, y in reversed(KITE)),
-                ",x,y,note\n" + "".join(f'{i},"{x}",{y:+e},"a, b"\n' for i, (x, y) in enumerate(KITE)),
+                "x,y\n" + rows + "-2.5,0.25", "Y,X\n" + "".join(f"{y},{x}\n,\n"
+                                                                for x, y in reversed(KITE)),
+                ",x,y,note\n" + "".join(f'{i},"{x}",{y:+e},"a, b"\n'
+                                        for i, (x, y) in enumerate(KITE)),
                 "# x y\n" + rows.replace(",", "   "),
                 german.replace("\n", "\r\n").encode("cp1252"),
                 rows.replace(",", "\t").replace("-", "\u2212").encode("utf-16")]:

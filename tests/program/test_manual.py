@@ -9,7 +9,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").glob("*.md"))]
 
 class Manual(ProgramTest):
     def test_the_generated_pages_are_current(self):
-        for command, page in [("parameters", "parameters.prm"), ("combinations", "combinations.md")]:
+        for command, page in [("parameters", "parameters.prm"),
+                              ("combinations", "combinations.md")]:
             self.assertEqual((ROOT / "doc" / page).read_text(), self.call(command).stdout,
                              f"run: build/tideline {command} > doc/{page}")
 
@@ -41,7 +42,9 @@ class Manual(ProgramTest):
     def test_a_folder_includes_only_those_above_it(self):
         text = (ROOT / "doc/architecture.md").read_text()
         layers = re.findall(r"^\| `(\w+)` \|", text.split("## Rules")[0], re.MULTILINE)
-        self.assertEqual(set(layers), {path.name for path in (ROOT / "source").iterdir() if path.is_dir()})
+        self.assertEqual(set(layers),
+                         {path.name
+                          for path in (ROOT / "source").iterdir() if path.is_dir()})
         for base in (ROOT / "source", ROOT / "include/tideline"):
             for file in [*base.rglob("*.h"), *base.rglob("*.cc")]:
                 own = file.relative_to(base).parts

@@ -39,7 +39,8 @@ class MeshFiles(ProgramTest):
         by_id, by_name = "Species u/Dirichlet=7: 1; 8: 0", "Species u/Dirichlet=hot: 1; cold: 0"
         expected = self.figures(self.gmsh("a.msh", SQUARE + NAMED, "-2"), by_id)
         self.assert_same(self.gmsh("gmsh.vtk", SQUARE + NAMED, "-2"), expected, by_id)
-        self.assert_same(self.gmsh("gmsh binary.vtk", SQUARE + NAMED, "-2", "-bin"), expected, by_id)
+        self.assert_same(self.gmsh("gmsh binary.vtk", SQUARE + NAMED, "-2", "-bin"), expected,
+                         by_id)
         self.assert_same(self.gmsh("gmsh.inp", SQUARE + NAMED, "-2"), expected, by_name)
 
         given = self.read("a.msh")
@@ -50,16 +51,19 @@ class MeshFiles(ProgramTest):
                               ("plain.vtu", {"compression": None, "header_type": "UInt64"}),
                               ("text.vtu", {"binary": False})]:
             self.assert_same(self.save(name, mesh, **options), expected, by_id)
-        sets = {name: np.flatnonzero(given.points[:, 0] == x) for name, x in [("hot", 0), ("cold", 1)]}
-        mesh = meshio.Mesh(given.points, [("triangle", given.cells_dict["triangle"])], point_sets=sets)
+        sets = {
+            name: np.flatnonzero(given.points[:, 0] == x)
+            for name, x in [("hot", 0), ("cold", 1)]}
+        mesh = meshio.Mesh(given.points, [("triangle", given.cells_dict["triangle"])],
+                           point_sets=sets)
         self.assert_same(self.save("node sets.INP", mesh, file_format="abaqus"), expected, by_name)
 
     def test_second_order_cells_keep_their_curves(self):
         for geometry, dimension in [
-                ("Disk(1) = {0, 0, 0, 1};", 2), ("Disk(1) = {0, 0, 0, 1}; Recombine Surface{1};", 2),
-                ("Sphere(1) = {0, 0, 0, 1};", 3),
-                ("Disk(1) = {0, 0, 0, 1}; Recombine Surface{1}; Mesh.SecondOrderIncomplete = 1;"
-                 "Extrude {0, 0, 1} {Surface{1}; Layers{2}; Recombine;}", 3)]:
+            ("Disk(1) = {0, 0, 0, 1};", 2), ("Disk(1) = {0, 0, 0, 1}; Recombine Surface{1};", 2),
+            ("Sphere(1) = {0, 0, 0, 1};", 3),
+            ("Disk(1) = {0, 0, 0, 1}; Recombine Surface{1}; Mesh.SecondOrderIncomplete = 1;"
+             "Extrude {0, 0, 1} {Surface{1}; Layers{2}; Recombine;}", 3)]:
             settings = [f"Dimension={dimension}", "Discretization/Degree=2", "Time/End=0",
                         "Species u/Initial value=x + y^2"]
             make = (ROUND + geometry, f"-{dimension}", "-order", "2")
@@ -113,8 +117,10 @@ class MeshFiles(ProgramTest):
                 ("f 1 2 8 4 3", 2, "'polygon of 5 corners'"),
                 ("f 1 2 3\nf 2 4 3\nf 2 3 6", 3, "belongs to more than two cells"),
                 ("f 1 2 3\nf 2 7 3", 2, "which overlap"), ("f 1 2 9", 2, "cannot be read")]:
-            self.assertRegex(self.refused("a.obj", corners + faces, f"Space dimension={space}"), message)
-        self.assertIn("single precision", self.refused("a.obj", "v 1e7 0 0\nv 1e7 9 0\nv 10000009 0 0\nf 1 2 3"))
+            self.assertRegex(self.refused("a.obj", corners + faces, f"Space dimension={space}"),
+                             message)
+        self.assertIn("single precision",
+                      self.refused("a.obj", "v 1e7 0 0\nv 1e7 9 0\nv 10000009 0 0\nf 1 2 3"))
         self.assertIn("'*include'", self.refused("a.inp", "*Include, input=nodes.inp\n"))
 
     def test_counts_that_a_header_only_claims_and_files_cut_short(self):
@@ -131,9 +137,10 @@ class MeshFiles(ProgramTest):
                 whole = (self.folder / self.save(name, plain, **options)).read_bytes()
                 self.assertEqual(self.figures(name, "Space dimension=3")[0], 3)
                 start, end = re.search(pattern, whole).span(1)
-                self.assertIn("claims", self.refused(name, whole[:start] + b"2000000000" + whole[end:]))
+                self.assertIn("claims",
+                              self.refused(name, whole[:start] + b"2000000000" + whole[end:]))
                 self.assertIn(name, self.refused(name, whole[:-30], "Space dimension=3"))
-        self.assertIn("cannot be read", self.refused("a.stl", bytes(80) + struct.pack("<I", 2 ** 31)))
+        self.assertIn("cannot be read", self.refused("a.stl", bytes(80) + struct.pack("<I", 2**31)))
         self.assertIn("ends before", self.refused("a.stl", "solid a\nfacet normal 0 0 1\n"))
 
 

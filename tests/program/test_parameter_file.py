@@ -41,14 +41,17 @@ class ParameterFile(ProgramTest):
             return {"value": value, "default_value": "0", "documentation": "", "pattern": "1",
                     "pattern_description": "[Anything]"}
 
-        for tree in [{"Definitions": entry("k = -1/3"), "Mesh": {"box": {"Subdivisions": entry("4, 2")}},
-                      "Species_20u": {"Initial_20value": entry("x + k*y"), "Dirichlet": entry(dirichlet)}},
-                     {"Definitions": "k = -1/3", "mesh": {"box": {"subdivisions": [4, 2]}}, "Dimension": 2,
-                      "Species u": {"Initial value": "x + k*y", "Dirichlet": dirichlet}}]:
+        for tree in [{
+                "Definitions": entry("k = -1/3"), "Mesh": {"box": {"Subdivisions":
+                                                                   entry("4, 2")}}, "Species_20u":
+            {"Initial_20value": entry("x + k*y"), "Dirichlet": entry(dirichlet)}}, {
+                "Definitions": "k = -1/3", "mesh": {"box": {"subdivisions": [4, 2]}}, "Dimension":
+                2, "Species u": {"Initial value": "x + k*y", "Dirichlet": dirichlet}}]:
             self.assertEqual(self.result_of(json.dumps(tree, indent=2).encode("utf-16")), expected)
-        for content, message in [('{\n"Time": {\n"Ende": 1\n}}', "a.json:3: Time/Ende: unknown key"),
-                                 ('{"Dimension": 1,\n"Dimension": 2}', ":2: Dimension: is already set"),
-                                 ('{\n"Dimension": 1,\n}', "a.json:[23]: this is not valid JSON")]:
+        for content, message in [
+            ('{\n"Time": {\n"Ende": 1\n}}', "a.json:3: Time/Ende: unknown key"),
+            ('{"Dimension": 1,\n"Dimension": 2}', ":2: Dimension: is already set"),
+            ('{\n"Dimension": 1,\n}', "a.json:[23]: this is not valid JSON")]:
             self.assertRegex(self.refusal(file=self.write("a.json", content)), message)
 
     def test_paths_with_accents_dashes_and_backslashes(self):
@@ -58,7 +61,8 @@ class ParameterFile(ProgramTest):
 
     def test_check_finds_mistakes_of_every_kind_together(self):
         def lines(*settings, file="empty.prm"):
-            return self.call("check", file, *(f"--set={s}" for s in settings), status=2).stderr.splitlines()
+            return self.call("check", file, *(f"--set={s}" for s in settings),
+                             status=2).stderr.splitlines()
 
         def assert_lines(found, *patterns):
             self.assertEqual(len(found), len(patterns), found)
@@ -71,24 +75,29 @@ class ParameterFile(ProgramTest):
         assert_lines(lines(file="a.prm"), ":1: .*'c': a missing operator at column 2",
                      ":1: .*circular", ":3: .*already set on line 2", ":4: cannot read",
                      ":7: .*did you mean 'exp'")
-        assert_lines(lines("Time/Edn=1", "Species=u, v", "Species u/Dirichlet=xmim, top: 0",
-                           "Species v/Flux=ymax: 1; 3: 2"),
-                     "did you mean 'End'", "no boundary 'xmim'", "no boundary 'top'", "also covered")
-        assert_lines(lines("Species u/Reaction=u^2", "Time/Integrator=expint3", "Motion/Type=formula",
-                           "Species u/Initial value=log(x)", "Time/End=2",
-                           "Motion/formula/Position=X*(1 - 1.1*exp(-(20*(t - 1.5))^2)); Y"),
-                     "expint3 cannot solve", "Initial value: is not finite", r"at t = 1\.4845.* inverted")
+        assert_lines(
+            lines("Time/Edn=1", "Species=u, v", "Species u/Dirichlet=xmim, top: 0",
+                  "Species v/Flux=ymax: 1; 3: 2"), "did you mean 'End'", "no boundary 'xmim'",
+            "no boundary 'top'", "also covered")
+        assert_lines(
+            lines("Species u/Reaction=u^2", "Time/Integrator=expint3", "Motion/Type=formula",
+                  "Species u/Initial value=log(x)", "Time/End=2",
+                  "Motion/formula/Position=X*(1 - 1.1*exp(-(20*(t - 1.5))^2)); Y"),
+            "expint3 cannot solve", "Initial value: is not finite", r"at t = 1\.4845.* inverted")
 
     def test_settings_without_an_effect_warn(self):
         for *settings, message in [
-                ("Time/Step size=1", "Time/Tolerance=1e-3", "Tolerance: has no effect, because Time/Step"),
-                ("Time/radau/Stages=2", "because Time/Integrator is auto"),
-                ("Random seed=1", "no initial value uses rand()"),
-                ("Discretization/Type=tensor-grid", "Discretization/Degree=2", "Degree: has no effect"),
-                ("Discretization/Type=tensor-grid", "Mesh/Cell shape=hypercube", "shape: has no effect"),
-                ("Checkpoint/Every steps=5", "Checkpoint/Every seconds=1", "seconds: has no effect"),
-                ("Time/Steady=true", "Time/End=2", "End: has no effect"),
-                ("Mesh/Type=sphere", "Space dimension=3", "Species u/Flux=all: 1", "no boundary is left")]:
+            ("Time/Step size=1", "Time/Tolerance=1e-3",
+             "Tolerance: has no effect, because Time/Step"),
+            ("Time/radau/Stages=2", "because Time/Integrator is auto"),
+            ("Random seed=1", "no initial value uses rand()"),
+            ("Discretization/Type=tensor-grid", "Discretization/Degree=2", "Degree: has no effect"),
+            ("Discretization/Type=tensor-grid", "Mesh/Cell shape=hypercube",
+             "shape: has no effect"),
+            ("Checkpoint/Every steps=5", "Checkpoint/Every seconds=1", "seconds: has no effect"),
+            ("Time/Steady=true", "Time/End=2", "End: has no effect"),
+            ("Mesh/Type=sphere", "Space dimension=3", "Species u/Flux=all: 1",
+             "no boundary is left")]:
             warnings = self.solve(*settings)["warnings"]
             self.assertEqual(len(warnings), 1)
             self.assertIn(message, warnings[0])

@@ -56,14 +56,14 @@ class Report(ProgramTest):
 
     def test_the_controls_change_the_picture_of_every_kind_of_domain(self):
         for processes, *settings in [
-                (1, "Dimension=1"), (2, "Mesh/Cell shape=hypercube"),
-                (1, "Dimension=1", "Space dimension=2", "Mesh/Type=sphere", "Mesh/Refinements=3"),
-                (1, "Mesh/Type=sphere", "Space dimension=3", "Discretization/Degree=2"),
-                (1, "Motion/Type=none", "Discretization/Type=embedded-boundary", "Time/Tolerance=1e-2",
-                 "Discretization/embedded-boundary/Level set=x^2 + y^2 - 0.2 - t/2",
-                 "Species u/Dirichlet=front: 0", "Species v/Dirichlet=front: t"),
-                (1, "Dimension=3", "Discretization/Type=tensor-grid", "Mesh/box/Subdivisions=5"),
-                (1, "Dimension=3", "Mesh/Type=ball", "Mesh/Refinements=1")]:
+            (1, "Dimension=1"), (2, "Mesh/Cell shape=hypercube"),
+            (1, "Dimension=1", "Space dimension=2", "Mesh/Type=sphere", "Mesh/Refinements=3"),
+            (1, "Mesh/Type=sphere", "Space dimension=3", "Discretization/Degree=2"),
+            (1, "Motion/Type=none", "Discretization/Type=embedded-boundary", "Time/Tolerance=1e-2",
+             "Discretization/embedded-boundary/Level set=x^2 + y^2 - 0.2 - t/2",
+             "Species u/Dirichlet=front: 0", "Species v/Dirichlet=front: t"),
+            (1, "Dimension=3", "Discretization/Type=tensor-grid", "Mesh/box/Subdivisions=5"),
+            (1, "Dimension=3", "Mesh/Type=ball", "Mesh/Refinements=1")]:
             with self.subTest(settings):
                 self.solve(*MOVING, *settings, processes=processes)
                 self.assert_plays()
@@ -88,7 +88,8 @@ class Report(ProgramTest):
         self.assertIn(markup, self.find("parameters").get_attribute("textContent"))
 
     def test_a_failure_is_shown_even_without_a_state(self):
-        for setting, n_plots in [("Species u/Diffusion=0.5 - t", 4), ("Species u/Diffusion=x - 1", 0)]:
+        for setting, n_plots in [("Species u/Diffusion=0.5 - t", 4),
+                                 ("Species u/Diffusion=x - 1", 0)]:
             summary = self.solve(setting, status=1)
             self.open()
             self.assertEqual(self.find("notes").text, summary["message"])
@@ -125,7 +126,8 @@ class Report(ProgramTest):
         self.open()
         self.assertIn(self.find("study").find_element(By.TAG_NAME, "pre").text, said)
         points = self.browser.execute_script(
-            'return Chart.getChart(document.querySelector("#study-plot canvas")).data.datasets[0].data')
+            'return Chart.getChart(document.querySelector("#study-plot canvas")).data.datasets[0].data'
+        )
         self.assertEqual([point["y"] for point in points],
                          [row["error"] for row in self.table("converge.csv")])
 

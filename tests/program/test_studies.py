@@ -11,19 +11,25 @@ EXACT = "Species u/Exact solution=cos(pi*X)*exp(-0.1*pi^2*t/(1 + t))/(1 + t)^2"
 
 class Studies(ProgramTest):
     def study(self, *words, settings, file="empty.prm", **options):
-        self.said = self.call(*words, file, "--output=out", *(f"--set={s}" for s in settings), **options)
+        self.said = self.call(*words, file, "--output=out", *(f"--set={s}" for s in settings),
+                              **options)
         return self.table("converge.csv") if words[0] == "converge" and not options else None
 
     def test_orders_in_space_with_and_without_an_exact_solution(self):
         for degree in (1, 2):
-            rows = self.study("converge", "--space", settings=[*WAVE, EXACT, f"Discretization/Degree={degree}"])
-            self.assertEqual([row["nodes"] for row in rows], [(4 * degree * 2 ** i + 1) ** 2 for i in range(4)])
+            rows = self.study("converge", "--space",
+                              settings=[*WAVE, EXACT, f"Discretization/Degree={degree}"])
+            self.assertEqual([row["nodes"] for row in rows],
+                             [(4 * degree * 2**i + 1)**2 for i in range(4)])
             self.assertAlmostEqual(rows[-1]["order"], degree + 1, delta=0.05)
-            self.assertAlmostEqual(rows[0]["error"] / self.summary()["species"]["u"]["l2_error"], 1, 2)
-        rows = self.study("converge", "--space", "--levels=3", settings=[*WAVE, "Discretization/Type=tensor-grid"])
+            self.assertAlmostEqual(rows[0]["error"] / self.summary()["species"]["u"]["l2_error"], 1,
+                                   2)
+        rows = self.study("converge", "--space", "--levels=3",
+                          settings=[*WAVE, "Discretization/Type=tensor-grid"])
         self.assertEqual((len(rows), rows[0]["order"]), (3, None))
         self.assertAlmostEqual(rows[-1]["order"], 4, delta=0.05)
-        rows = self.study("converge", "--space", "--finer", "--levels=3", file=ROOT / "prm/embedded/virus.prm",
+        rows = self.study("converge", "--space", "--finer", "--levels=3",
+                          file=ROOT / "prm/embedded/virus.prm",
                           settings=["Mesh/box/Subdivisions=50"])
         self.assertAlmostEqual(rows[-1]["order"], 2, delta=0.3)
 
@@ -39,7 +45,8 @@ class Studies(ProgramTest):
     def test_an_error_in_space_that_hides_the_order_is_told(self):
         self.study("converge", "--time", settings=[*WAVE, EXACT])
         self.assertIn("try --finer", self.said.stdout)
-        rows = self.study("converge", "--time", "--finer", settings=[*WAVE, EXACT, "Time/Step size=0.25"])
+        rows = self.study("converge", "--time", "--finer",
+                          settings=[*WAVE, EXACT, "Time/Step size=0.25"])
         self.assertAlmostEqual(rows[-1]["order"], 5, delta=0.4)
 
     def test_compare_goes_on_after_a_slow_or_failing_method(self):
@@ -50,7 +57,8 @@ class Studies(ProgramTest):
         self.assertEqual(list(rows[0]), ["integrator", "tolerance", "error", "seconds"])
         self.assertNotIn("expint3", self.said.stdout)
         self.assertRegex(self.said.stdout, r"\nforward-euler .*(too slow|failed)")
-        fit = [row for row in rows if float(row["tolerance"]) == 1e-5 and float(row["error"]) < 1e-4]
+        fit = [
+            row for row in rows if float(row["tolerance"]) == 1e-5 and float(row["error"]) < 1e-4]
         self.assertIn("theta", [row["integrator"] for row in fit])
         self.assertEqual(self.said.stdout.split()[-1],
                          min(fit, key=lambda row: float(row["seconds"]))["integrator"])
