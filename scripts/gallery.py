@@ -23,12 +23,13 @@ def main() -> None:
             subprocess.run([sys.argv[1], str(ROOT / f"prm/{example}.prm"), "--quiet",
                             f"--output={folder}"], check=True)
             browser.get(Path(folder, "report.html").as_uri())
-            browser.find_element("id", "rescale").click()
+            if (rescale := browser.find_element("id", "rescale")).is_displayed():
+                rescale.click()
             path = str(ROOT / "doc" / name)
             browser.find_element("id", "stage").screenshot(path)
             picture = Image.open(path).convert("RGB")
             picture.thumbnail((480, 480))
-            picture.quantize(128).save(path, optimize=True)
+            picture.quantize(256, Image.MAXCOVERAGE).save(path, optimize=True)
 
 
 if __name__ == "__main__":

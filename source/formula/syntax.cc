@@ -76,6 +76,44 @@ namespace tideline
       writer.waiting.pop_back();
     };
 
+    /** In a < x < b, the second comparison gets x again, and && waits to join the two. */
+    const auto open_further = [](const auto &context) {
+      Writer             &writer = writer_of(context);
+      std::vector<Token> &tokens = writer.tokens;
+      const std::size_t   last   = tokens.size() - (tokens.back().text == "&&" ? 2 : 1);
+      Token     &join = writer.waiting.emplace_back(writer.token(Token::call, x3::_attr(context)));
+      const auto orders = [](const Token &token) {
+        return token.text[0] == '<' || token.text[0] == '>';
+      };
+      if (orders(tokens[last]) && orders(join))
+        {
+          join.text         = "&&";
+          join.n_operands   = 2;
+          std::size_t first = last;
+          for (unsigned int n_missing = 1; n_missing > 0; --n_missing)
+            n_missing += tokens[--first].n_operands;
+          if (tokens.size() > 2 * max_length)
+            throw FormulaError("comparisons are chained too often; join them with &&");
+          for (std::size_t i = first; i < last; ++i)
+            if (tokens[i].kind == Token::call && tokens[i].text == "rand")
+              throw FormulaError(writer.text,
+                                 tokens[i].offset,
+                                 "rand() between two comparisons",
+                                 "name it in Definitions");
+            else
+              tokens.push_back(Token(tokens[i]));
+        }
+      open(2)(context);
+    };
+
+    const auto close_further = [](const auto &context) {
+      close(context);
+      if (Writer &writer = writer_of(context); writer.waiting.back().n_operands == 0)
+        writer.waiting.pop_back();
+      else
+        close(context);
+    };
+
     const auto descend = [](const auto &context) {
       if (++writer_of(context).depth > max_depth)
         throw FormulaError("the formula is nested too deeply; move parts of it to Definitions");
@@ -116,7 +154,9 @@ namespace tideline
       -(raw['?'][open(3)] > conditional > ':' > conditional[close]) >> x3::eps[ascend];
     const auto disjunction_def = chain(conjunction, lit("||") | '|');
     const auto conjunction_def = chain(comparison, lit("&&") | '&');
-    const auto comparison_def  = chain(sum, lit("<=") | ">=" | "==" | "!=" | '<' | '>');
+    const auto relation        = raw[lit("<=") | ">=" | "==" | "!=" | '<' | '>'];
+    const auto comparison_def  = sum >> -((relation[open(2)] > sum[close]) >>
+                                         *(relation[open_further] > sum[close_further]));
     const auto sum_def         = chain(product, char_("+-"));
     const auto product_def     = chain(factor, char_("*/"));
 

@@ -12,6 +12,20 @@ namespace tideline
 {
   namespace
   {
+    /** `copy` gets each node with the copies of its operands, and returns the node's own. */
+    template <typename Copy>
+    Tape::Index copy_tape(const Tape &tape, const Copy &copy)
+    {
+      std::vector<Tape::Index> copies;
+      for (Tape::Node node : tape.nodes)
+        {
+          for (unsigned int i = 0; i < node.n_operands(); ++i)
+            node.operands[i] = copies[node.operands[i]];
+          copies.push_back(copy(node));
+        }
+      return copies.back();
+    }
+
     FormulaError bad_call(const std::string &text, const Token &token)
     {
       for (unsigned int n = 1; n <= 3; ++n)
@@ -204,41 +218,29 @@ namespace tideline
   Tape::Index TapeBuilder::add(const Formula                      &formula,
                                const std::map<std::string, Index> &replacements)
   {
-    std::vector<Index> copies;
-    for (Tape::Node node : formula.tape->nodes)
-      {
-        for (unsigned int i = 0; i < node.n_operands(); ++i)
-          node.operands[i] = copies[node.operands[i]];
-        if (const auto replacement = replacements.find(node.variable);
-            replacement != replacements.end())
-          copies.push_back(replacement->second);
-        else
-          copies.push_back(node.operation != nullptr ? apply(*node.operation, node.operands) :
-                                                       insert(node));
-      }
-    return copies.back();
+    return copy_tape(*formula.tape, [&](const Tape::Node &node) {
+      const auto replacement = replacements.find(node.variable);
+      return replacement != replacements.end() ? replacement->second :
+             node.operation != nullptr         ? apply(*node.operation, node.operands) :
+                                                 insert(node);
+    });
   }
 
   Tape::Index TapeBuilder::add_with_safe_roots(const Formula &formula, const std::string &name)
   {
-    const Index        base        = variable(name);
-    const Index        is_positive = apply(*find_operation(">", 2), {base, number(0)});
-    std::vector<Index> copies;
-    for (Tape::Node node : formula.tape->nodes)
-      {
-        for (unsigned int i = 0; i < node.n_operands(); ++i)
-          node.operands[i] = copies[node.operands[i]];
-        const std::string operation =
-          node.operation != nullptr && node.operands[0] == base ? node.operation->name : "";
-        const double exponent = operation == "pow"  ? nodes[node.operands[1]].number :
-                                operation == "sqrt" ? 0.5 :
-                                                      0;
-        const Index  copy     = insert(node);
-        copies.push_back(exponent > 0 && exponent != std::floor(exponent) ?
-                           apply(*find_operation("if", 3), {is_positive, copy, number(0)}) :
-                           copy);
-      }
-    return copies.back();
+    const Index base        = variable(name);
+    const Index is_positive = apply(*find_operation(">", 2), {base, number(0)});
+    return copy_tape(*formula.tape, [&](const Tape::Node &node) {
+      const std::string operation =
+        node.operation != nullptr && node.operands[0] == base ? node.operation->name : "";
+      const double exponent = operation == "pow"  ? nodes[node.operands[1]].number :
+                              operation == "sqrt" ? 0.5 :
+                                                    0;
+      const Index  copy     = insert(node);
+      return exponent > 0 && exponent != std::floor(exponent) ?
+               apply(*find_operation("if", 3), {is_positive, copy, number(0)}) :
+               copy;
+    });
   }
 
   Tape::Index TapeBuilder::add_derivative(const Tape &formula, const std::string &name)

@@ -73,11 +73,16 @@ namespace tideline
     const std::string &description)
   {
     std::vector<std::pair<BoundaryList, std::string>> entries;
-    for (const std::string &entry : split(section.text(key, "", description), ';'))
+    for (const std::string &entry : split(section.list(key, "", description), ';'))
       if (const std::size_t colon = first_colon_outside_quotes(entry);
           colon != std::string::npos && colon > 0)
-        entries.push_back({{split(entry.substr(0, colon), ','), section.origin(key)},
-                           trim(entry.substr(colon + 1))});
+        {
+          const std::string value = trim(entry.substr(colon + 1));
+          if (value.find(',') < value.find(':') && value.find(':') != std::string::npos &&
+              value.find('?') == std::string::npos)
+            section.reject(key, quote(entry) + " holds several entries; separate them by ';'");
+          entries.push_back({{split(entry.substr(0, colon), ','), section.origin(key)}, value});
+        }
       else if (!entry.empty())
         section.reject(
           key, quote(entry) + " names no boundary; write 'boundaries: value', such as 'all: 0'");

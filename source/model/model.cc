@@ -62,7 +62,7 @@ namespace tideline
                                         const std::vector<std::string> &variables)
     {
       const std::string text =
-        section.text("Diffusion",
+        section.list("Diffusion",
                      "1",
                      "A formula; or all entries of a symmetric tensor, row by "
                      "row, separated by ';'.");
@@ -163,7 +163,7 @@ namespace tideline
     try
       {
         parameters.scope = Scope(joined(field_variables(3), names),
-                                 root.text("Definitions",
+                                 root.list("Definitions",
                                            "",
                                            "Such as 'k = 1/3; r = sqrt(x^2 + y^2)'. Every "
                                            "formula may use them."),

@@ -94,7 +94,7 @@ namespace tideline
         const std::string joined =
           fmt::format("{}", fmt::join(lists.back(), lists.size() == 1 && has_points ? "; " : ", "));
         lists.pop_back();
-        return add(joined);
+        return lists.empty() ? add_setting(joined) : add_to_list(joined);
       }
 
       bool parse_error(std::size_t /*position*/,
@@ -122,11 +122,18 @@ namespace tideline
 
       bool add(const std::string &value)
       {
-        if (!lists.empty())
-          {
-            lists.back().push_back(value);
-            return true;
-          }
+        return lists.empty() ? add_setting(value) : add_to_list(items.emplace_back(value));
+      }
+
+      bool add_to_list(const std::string &value)
+      {
+        lists.back().push_back(value);
+        return true;
+      }
+
+      bool add_setting(const std::string &value)
+      {
+        std::vector<std::string> listed = std::exchange(items, {});
 
         // The long form describes each key in a section of its own.
         KeyPath key = path;
@@ -142,7 +149,8 @@ namespace tideline
           key.pop_back();
         if (value.find_first_of("\r\n") != std::string::npos)
           throw InputError(here(), "the value holds a line break; remove it");
-        settings.push_back({key, value, {file, here().line, join(key)}, file.parent_path()});
+        settings.push_back(
+          {key, value, {file, here().line, join(key)}, file.parent_path(), std::move(listed)});
         return true;
       }
 
@@ -154,6 +162,7 @@ namespace tideline
 
       KeyPath                               path;
       std::vector<std::vector<std::string>> lists;
+      std::vector<std::string>              items;
       bool                                  has_points = false;
     };
   } // namespace

@@ -21,6 +21,9 @@ namespace tideline
 
     /** What a relative path in the value starts from. */
     std::filesystem::path folder;
+
+    /** If the value was a list in JSON: its items, whose separator only the key knows. */
+    std::vector<std::string> items = {};
   };
 
   /** A path as users write it: `Time/Step size`. */

@@ -155,6 +155,10 @@ namespace tideline
         if (found)
           continue;
 
+        KeyPath so_far = parent;
+        so_far.push_back(typed[level]);
+        if (!is_key && declared.count(so_far) > 0)
+          return quote(path[level]) + " is a key, not a section; give it a value";
         if (is_key && !elsewhere.empty())
           return fmt::format("this key belongs in another section; use {}",
                              fmt::join(elsewhere, " or "));

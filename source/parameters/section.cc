@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <regex>
 
 namespace tideline
 {
@@ -26,6 +27,18 @@ namespace tideline
                             const std::string &description) const
   {
     return parameters->declare(path_to(key), fallback, description).value;
+  }
+
+  std::string Section::list(const std::string &key,
+                            const std::string &fallback,
+                            const std::string &description) const
+  {
+    const Setting setting = parameters->declare(path_to(key), fallback, description);
+    if (setting.items.empty())
+      return setting.value;
+    std::string value = fmt::format("{}", fmt::join(setting.items, "; "));
+    parameters->rewrite(path_to(key), value);
+    return value;
   }
 
   double Section::real(const std::string &key,
@@ -96,8 +109,16 @@ namespace tideline
       return fmt::format(
         "{}", fmt::join(std::vector(split(value, ',').size() == 1 ? dimension : 1, value), ", "));
     };
-    return coordinates(
-      key, on_each_axis(text(key, on_each_axis(fallback), description)), dimension);
+    const std::string value = text(key, on_each_axis(fallback), description);
+
+    // As a formula, '-1 -1' would be -2 on each axis.
+    static const std::regex spaced(R"([-+]?[\w.]+([ \t]+[-+][\w.]+){1,2})");
+    if (dimension > 1 && value.size() < 200 && std::regex_match(plain_operators(value), spaced))
+      reject(
+        key,
+        quote(value) +
+          " may be a point or a sum; separate coordinates by ',', or put a sum in parentheses");
+    return coordinates(key, on_each_axis(value), dimension);
   }
 
   std::vector<std::vector<double>> Section::points(const std::string &key,
@@ -106,7 +127,9 @@ namespace tideline
                                                    const std::string &description) const
   {
     std::vector<std::vector<double>> result;
-    for (const std::string &part : split(text(key, fallback, description), ';'))
+    for (const std::string &part :
+         split(dimension == 1 ? list(key, fallback, description) : text(key, fallback, description),
+               ';'))
       result.push_back(coordinates(key, part, dimension));
     return result;
   }
@@ -125,7 +148,7 @@ namespace tideline
                                          const std::vector<std::string> &variables,
                                          const std::string              &description) const
   {
-    const std::vector<std::string> parts = split(text(key, fallback, description), ';');
+    const std::vector<std::string> parts = split(list(key, fallback, description), ';');
     std::vector<Formula>           result(n);
     if (parts.size() == n)
       std::transform(parts.begin(), parts.end(), result.begin(), [&](const std::string &part) {

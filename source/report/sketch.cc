@@ -133,7 +133,7 @@ namespace tideline
       for (const unsigned int node : used)
         {
           const Vertex  offset = vertex_of(places, node) - centre;
-          std::uint64_t key    = pinned[node] ? node + 1 : 0;
+          std::uint64_t key    = pinned[node] ? scramble(node) : 0;
           for (unsigned int axis = 0; axis < 3; ++axis)
             key = scramble(key + std::llround(offset[axis] / spacing));
           unsigned int &chosen = of_box.emplace(key, node).first->second;

@@ -40,8 +40,7 @@ namespace tideline
         if (time.span() == 0)
           throw InputError(given.parameters.origin({"Time"}),
                            "there are no steps to study; use --space");
-        const double first =
-          time.adaptive() ? time.span() / 16 : std::min(time.step_size, time.span());
+        double first = time.adaptive() ? time.span() / 16 : std::min(time.step_size, time.span());
         begin(fmt::format("in time of {}", given.problem.integrator->properties().name),
               "a far more accurate run",
               "step size");
@@ -50,10 +49,18 @@ namespace tideline
         const auto                          step_of = [&](const std::size_t level) {
           return std::ldexp(first, -static_cast<int>(level));
         };
-        while (trials.size() < (kind.n_levels > 0 ? kind.n_levels : 4))
+        for (unsigned int n_halvings = 0; trials.size() < (kind.n_levels > 0 ? kind.n_levels : 4);)
           {
             trials.push_back(solved({fmt::format("Time/Step size={}", step_of(trials.size()))}));
-            if (is_exact)
+
+            // A front cuts steps that are too long for it, which would hide the order.
+            if (trials.size() == 1 && given.problem.discretization->has_moving_front() &&
+                n_halvings++ < 8 && trials[0]->n_steps() > std::ceil(time.span() / first))
+              {
+                first /= 2;
+                trials.clear();
+              }
+            else if (is_exact)
               add_row(*trials.back(), joined(trials.back()->exact_errors().value()));
           }
         if (!is_exact)

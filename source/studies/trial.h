@@ -21,6 +21,8 @@ namespace tideline
 
     std::size_t n_nodes() const { return problem.discretization->grid().n_nodes; }
 
+    unsigned int n_steps() const { return stepper->n_steps; }
+
     /** The L2 norm of each species at the end. */
     std::vector<double> norms() const;
 

@@ -44,6 +44,7 @@ class MeshFiles(ProgramTest):
         self.assert_same(self.gmsh("gmsh.inp", SQUARE + NAMED, "-2"), expected, by_name)
 
         given = self.read("a.msh")
+        self.assert_same(self.save("converted.inp", given), expected, by_name)
         mesh = meshio.Mesh(given.points, given.cells,
                            cell_data={"gmsh:physical": given.cell_data["gmsh:physical"]})
         for name, options in [("5.vtk", {}), ("5 text.vtk", {"binary": False}),

@@ -41,17 +41,23 @@ class ParameterFile(ProgramTest):
             return {"value": value, "default_value": "0", "documentation": "", "pattern": "1",
                     "pattern_description": "[Anything]"}
 
-        for tree in [{
-                "Definitions": entry("k = -1/3"), "Mesh": {"box": {"Subdivisions":
-                                                                   entry("4, 2")}}, "Species_20u":
-            {"Initial_20value": entry("x + k*y"), "Dirichlet": entry(dirichlet)}}, {
-                "Definitions": "k = -1/3", "mesh": {"box": {"subdivisions": [4, 2]}}, "Dimension":
-                2, "Species u": {"Initial value": "x + k*y", "Dirichlet": dirichlet}}]:
+        long = {"Definitions": entry("k = -1/3"), "Mesh": {"box": {"Subdivisions": entry("4, 2")}},
+                "Species_20u": {"Initial_20value": entry("x + k*y"), "Dirichlet": entry(dirichlet)}}
+        short = {"Definitions": "k = -1/3", "mesh": {"box": {"subdivisions": [4, 2]}},
+                 "Dimension": 2, "Species u": {"Initial value": "x + k*y", "Dirichlet": dirichlet}}
+        lists = {**short, "Definitions": ["k = -1/n", "n = 3"],
+                 "Motion": {"Type": "formula", "formula": {"Position": ["X", "max(Y, -1)"]}},
+                 "Species u": {"Initial value": "x + k*y", "Dirichlet": dirichlet.split(";"),
+                               "Diffusion": [[1, 0], [0, 1]]}}
+        self.assertAlmostEqual(self.solve(file=self.write("a.json", json.dumps(lists)))["species"]
+                               ["u"]["mass"], self.solve(file=self.write("a.prm", CLEAN))["species"]
+                               ["u"]["mass"], 12)
+        for tree in (long, short):
             self.assertEqual(self.result_of(json.dumps(tree, indent=2).encode("utf-16")), expected)
         for content, message in [
-            ('{\n"Time": {\n"Ende": 1\n}}', "a.json:3: Time/Ende: unknown key"),
-            ('{"Dimension": 1,\n"Dimension": 2}', ":2: Dimension: is already set"),
-            ('{\n"Dimension": 1,\n}', "a.json:[23]: this is not valid JSON")]:
+                ('{\n"Time": {\n"Ende": 1\n}}', "a.json:3: Time/Ende: unknown key"),
+                ('{"Dimension": 1,\n"Dimension": 2}', ":2: Dimension: is already set"),
+                ('{\n"Dimension": 1,\n}', "a.json:[23]: this is not valid JSON")]:
             self.assertRegex(self.refusal(file=self.write("a.json", content)), message)
 
     def test_paths_with_accents_dashes_and_backslashes(self):
@@ -141,6 +147,9 @@ class ParameterFile(ProgramTest):
                 ("Species u/Diffusion=-1", "negative"), ("Species u/Diffusion=1; 2", "all 4"),
                 ("Species u/Reaction=z", "depends on z"), ("Species u/Reaction=rand()", "rand()"),
                 ("Species u/Dirichlet=0", "names no boundary"),
+                ("Species u/Dirichlet=xmin: 0, xmax: 1", "separate them by ';'"),
+                ("Mesh/box/Lower corner=-1 -1", "a point or a sum"),
+                ("Time/End/Value of it=1", "'End' is a key, not a section"),
                 ("Species u/Dirichlet=xmim: 0", "did you mean 'xmin'?"),
                 ("Species u/Dirichlet=7: 0", "xmin (0), xmax (1)"),
                 ("Species u/Dirichlet=0: 0", "Species u/Flux=xmin: 1", "also covered"),

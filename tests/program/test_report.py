@@ -18,7 +18,8 @@ const copy = Object.assign(document.createElement("canvas"), {width: 100, height
 const pen = copy.getContext("2d");
 pen.drawImage(document.getElementById("picture"), 0, 0, 100, 100);
 const pixels = pen.getImageData(0, 0, 100, 100).data;
-return pixels.filter((red, i) => i % 4 === 0 && pixels[i + 3] > 0 && red + pixels[i + 2] < 400).length / 1e4;
+const isColoured = (red, i) => i % 4 === 0 && pixels[i + 3] > 0 && red + pixels[i + 2] < 400;
+return pixels.filter(isColoured).length / 1e4;
 """
 
 
@@ -56,14 +57,15 @@ class Report(ProgramTest):
 
     def test_the_controls_change_the_picture_of_every_kind_of_domain(self):
         for processes, *settings in [
-            (1, "Dimension=1"), (2, "Mesh/Cell shape=hypercube"),
-            (1, "Dimension=1", "Space dimension=2", "Mesh/Type=sphere", "Mesh/Refinements=3"),
-            (1, "Mesh/Type=sphere", "Space dimension=3", "Discretization/Degree=2"),
-            (1, "Motion/Type=none", "Discretization/Type=embedded-boundary", "Time/Tolerance=1e-2",
-             "Discretization/embedded-boundary/Level set=x^2 + y^2 - 0.2 - t/2",
-             "Species u/Dirichlet=front: 0", "Species v/Dirichlet=front: t"),
-            (1, "Dimension=3", "Discretization/Type=tensor-grid", "Mesh/box/Subdivisions=5"),
-            (1, "Dimension=3", "Mesh/Type=ball", "Mesh/Refinements=1")]:
+                (1, "Dimension=1"), (2, "Mesh/Cell shape=hypercube"),
+                (1, "Dimension=1", "Space dimension=2", "Mesh/Type=sphere", "Mesh/Refinements=3"),
+                (1, "Mesh/Type=sphere", "Space dimension=3", "Discretization/Degree=2"),
+                (1, "Motion/Type=none", "Discretization/Type=embedded-boundary",
+                 "Discretization/embedded-boundary/Level set=x^2 + y^2 - 0.2 - t/2",
+                 "Species u/Dirichlet=front: 0", "Species v/Dirichlet=front: t",
+                 "Time/Tolerance=1e-2"),
+                (1, "Dimension=3", "Discretization/Type=tensor-grid", "Mesh/box/Subdivisions=5"),
+                (1, "Dimension=3", "Mesh/Type=ball", "Mesh/Refinements=1")]:
             with self.subTest(settings):
                 self.solve(*MOVING, *settings, processes=processes)
                 self.assert_plays()
@@ -126,8 +128,8 @@ class Report(ProgramTest):
         self.open()
         self.assertIn(self.find("study").find_element(By.TAG_NAME, "pre").text, said)
         points = self.browser.execute_script(
-            'return Chart.getChart(document.querySelector("#study-plot canvas")).data.datasets[0].data'
-        )
+            "return Chart.getChart(arguments[0].firstChild).data.datasets[0].data",
+            self.find("study-plot"))
         self.assertEqual([point["y"] for point in points],
                          [row["error"] for row in self.table("converge.csv")])
 

@@ -48,7 +48,8 @@ namespace tideline::test
     EXPECT_THAT(failure_of([&] { simulation.state(); }), HasSubstr("call run() first"));
     simulation.attach("impatient", std::make_shared<Impatient>());
     const Summary summary = simulation.run();
-    EXPECT_EQ(summary.status + ": " + summary.message, "failed: seen enough");
+    EXPECT_THAT(summary.status + ": " + summary.message,
+                testing::MatchesRegex("failed: at t = [0-9.e-]+: seen enough"));
     EXPECT_NEAR(simulation.evaluator().nodal_values(simulation.state()).species[0][5], 0.3, 1e-12);
     EXPECT_THAT(failure_of([&] { simulation.run(); }), HasSubstr("has run"));
   }

@@ -181,6 +181,51 @@ namespace tideline::test
     EXPECT_NEAR(run.statistics().measure, 90, 1e-10);
   }
 
+  TEST(FreeBoundary, AFrontThatOutrunsDiffusionKeepsTheBoundsAndWarns)
+  {
+    for (const std::string speed : {"1", "-1"})
+      for (const std::string diffusion : {"0.05", "1e-4"})
+        {
+          Case run({"Mesh/box/Subdivisions=50",
+                    front_speed + speed,
+                    "Species u/Diffusion=" + diffusion,
+                    "Species u/Reaction=5*u*(1 - u)",
+                    "Species u/Initial value=1",
+                    "Time/Tolerance=1e-3"},
+                   disc);
+          EXPECT_THAT(run.warnings_of_run(),
+                      testing::ElementsAre(testing::HasSubstr("outruns the diffusion of u")));
+          EXPECT_GT(run.statistics().species[0].min, -1e-3) << speed << ", " << diffusion;
+          EXPECT_LT(run.statistics().species[0].max, 1.001) << speed << ", " << diffusion;
+        }
+  }
+
+  TEST(FreeBoundary, WarnsOfASupercooledMeltWithoutSurfaceTension)
+  {
+    const auto warnings = [](const std::string &speed) {
+      return Case({"Mesh/box/Subdivisions=40",
+                   front_speed + speed,
+                   "Species u/Reaction=0",
+                   "Species u/Initial value=(r/radius)^2 - 1",
+                   "Time/Tolerance=1e-3"},
+                  disc)
+        .warnings_of_run();
+    };
+    EXPECT_THAT(warnings("-dn_u"), testing::ElementsAre(testing::HasSubstr("add surface tension")));
+    EXPECT_THAT(warnings("-dn_u - 0.1*curvature"), testing::IsEmpty());
+    EXPECT_THAT(warnings("dn_u"), testing::IsEmpty());
+  }
+
+  TEST(FreeBoundary, WarnsOfAShapeThatTheGridMisses)
+  {
+    for (const auto &[shape, message] :
+         {std::pair{"max(r - 3, 0.01 - (x - 0.125)^2 - (y - 0.125)^2)", "at (0.125, 0.125)"},
+          {"r - 30", "there is no front"}})
+      EXPECT_THAT(Case({"Mesh/box/Subdivisions=40", front_shape + shape, "Time/End=0.01"}, disc)
+                    .warnings_of_run(),
+                  testing::ElementsAre(testing::HasSubstr(message)));
+  }
+
   TEST(FreeBoundary, APrescribedFrontKeepsOrder2)
   {
     const auto error = [](const int n) {

@@ -43,6 +43,11 @@ namespace tideline
                      const std::string &fallback,
                      const std::string &description) const;
 
+    /** The same for a value whose parts are separated by ';', and may be a list in JSON. */
+    std::string list(const std::string &key,
+                     const std::string &fallback,
+                     const std::string &description) const;
+
     /** A constant formula. */
     double real(const std::string &key,
                 const std::string &fallback,

@@ -87,6 +87,8 @@ namespace tideline::embedded_boundary
       std::vector<std::string> new_warnings(const State &state) override
       {
         std::vector<std::string> warnings = roots.new_warnings(state);
+        if (state.time() == context.start && !unseen.empty())
+          warnings.push_back(shape.origin.annotate(unseen));
         if (!moving)
           return warnings;
         if (moving->has_vanished(state))
@@ -94,6 +96,8 @@ namespace tideline::embedded_boundary
                               "cells, so the run ends here",
                               state.time())};
 
+        for (const std::string &warning : moving->new_warnings(state))
+          warnings.push_back(warning);
         const Front &front = DomainSystem::of(*state.snapshot).domain->front;
         for (unsigned int side = 0; side < 4; ++side)
           if (untouched[side] != touched && cover(front, side) != untouched[side])
@@ -168,6 +172,13 @@ namespace tideline::embedded_boundary
           throw InputError(shape.origin,
                            "the domain is nowhere wider than two cells of the box; check its sign "
                            "and the box's corners, or give more Subdivisions");
+        if (const std::optional<Point> place = shape.unseen_part(first->front, context.start))
+          unseen = fmt::format("has a hole or a part at {} that lies between the nodes, and is "
+                               "left out; give more Subdivisions",
+                               to_points({*place}).describe(0));
+        else if (first->front.vertices.empty() && !shape.moves())
+          unseen = "all nodes of the box lie inside, so there is no front; enlarge the box, or "
+                   "give more Subdivisions if there is a small hole";
         for (unsigned int side = 0; side < 4; ++side)
           untouched.push_back(cover(first->front, side));
         for (std::size_t v = 0; v < first->front.edges.size(); ++v)
@@ -195,6 +206,9 @@ namespace tideline::embedded_boundary
       std::uint64_t                 digest = 0;
 
       RootWatch roots{context.model};
+
+      /** A warning of what the grid misses of the shape. */
+      std::string unseen;
 
       /** The cover of each wall, for as long as it is that of the start. */
       std::vector<double> untouched;

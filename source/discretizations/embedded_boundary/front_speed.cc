@@ -22,6 +22,9 @@ namespace tideline::embedded_boundary
                             "Outward, such as -2*dn_u. It may use x, y, t, curvature, which is 1/R "
                                    "on a disc, and each species' outward normal derivative.");
     by_curvature = speed.derivative("curvature");
+    for (const std::string &name : model.names)
+      feedback = feedback - speed.derivative(normal_derivative_name(name)) *
+                              variable(normal_derivative_name(name));
   }
 
   bool FrontSpeed::is_zero() const
@@ -48,6 +51,13 @@ namespace tideline::embedded_boundary
     std::vector<double> response(places.size());
     speed.evaluate(arguments, places.size(), result.speeds.data());
     by_curvature.evaluate(arguments, places.size(), response.data());
+    result.feedbacks.resize(places.size());
+    feedback.evaluate(arguments, places.size(), result.feedbacks.data());
+    std::replace_if(
+      result.feedbacks.begin(),
+      result.feedbacks.end(),
+      [](const double value) { return std::isnan(value); },
+      0);
     require_finite(result.speeds.data(), places.size(), places, time, origin);
     for (std::size_t v = 0; v < response.size(); ++v)
       if (response[v] > 0)

@@ -19,6 +19,10 @@ namespace tideline::embedded_boundary
 
       /** The largest slope of the speed by the curvature, which acts as a diffusion. */
       double stiffness = 0;
+
+      /** At each vertex: through the species, a wrinkle of wave number k grows at k times this
+       * rate. */
+      std::vector<double> feedbacks = {};
     };
 
     FrontSpeed(const Section &section, const Model &model);
@@ -34,6 +38,8 @@ namespace tideline::embedded_boundary
     const Model &model;
     Formula      speed;
     Formula      by_curvature;
+
+    Formula feedback{0};
   };
 } // namespace tideline::embedded_boundary
 

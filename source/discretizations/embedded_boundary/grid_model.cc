@@ -189,4 +189,26 @@ namespace tideline::embedded_boundary
     require_finite(values.data(), values.size(), points, time, on_front[species].origin);
     return values;
   }
+
+  std::vector<double> GridModel::peclet_numbers(const unsigned int         species,
+                                                const Front               &front,
+                                                const std::vector<double> &speeds,
+                                                const double               time) const
+  {
+    const Points points = front.places();
+    Points       D(2, points.size());
+    for (unsigned int axis = 0; axis < 2; ++axis)
+      diffusion[species][axis].evaluate(at_rest(points, time), points.size(), D[axis]);
+
+    std::vector<double> numbers(points.size());
+    for (std::size_t v = 0; v < numbers.size(); ++v)
+      if (const Point &n = front.vertices[v].normal; speeds[v] != 0)
+        {
+          const double across = n[0] * n[0] * D[0][v] + n[1] * n[1] * D[1][v];
+          numbers[v]          = across > 0 ?
+                                  std::abs(speeds[v]) * schur_product(n, grid.spacing).norm() / across :
+                                  HUGE_VAL;
+        }
+    return numbers;
+  }
 } // namespace tideline::embedded_boundary

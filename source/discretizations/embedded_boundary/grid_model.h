@@ -39,6 +39,12 @@ namespace tideline::embedded_boundary
     /** Throws an InvalidTime if a value is not finite. */
     std::vector<double> front_values(unsigned int species, const Points &places, double time) const;
 
+    /** At each vertex: its speed times the width of a cell over D, both along the normal. */
+    std::vector<double> peclet_numbers(unsigned int               species,
+                                       const Front               &front,
+                                       const std::vector<double> &speeds,
+                                       double                     time) const;
+
     const Model         &model;
     const CartesianGrid &grid;
 

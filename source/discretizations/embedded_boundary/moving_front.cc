@@ -2,6 +2,8 @@
 
 #include "base/stopwatch.h"
 
+#include <fmt/format.h>
+
 #include <numeric>
 
 namespace tideline::embedded_boundary
@@ -10,6 +12,9 @@ namespace tideline::embedded_boundary
   {
     /** The most that the front may move in a step, in cells. */
     constexpr double max_shift = 0.5;
+
+    /** Beyond this, the layer at a front is too thin for the grid. */
+    constexpr double max_peclet = 2;
 
     Point point_of(const Points &points, const std::size_t i)
     {
@@ -23,6 +28,17 @@ namespace tideline::embedded_boundary
         largest = std::max(largest, std::abs(value));
       return largest;
     }
+
+    /** The value that a quarter of them reach. Corners of a front give noise, so no maximum serves.
+     */
+    double upper_quartile(std::vector<double> values)
+    {
+      if (values.empty())
+        return 0;
+      const auto at = values.begin() + 3 * (values.end() - values.begin()) / 4;
+      std::nth_element(values.begin(), at, values.end());
+      return *at;
+    }
   } // namespace
 
   MovingFront::MovingFront(const GridModel  &model,
@@ -32,6 +48,7 @@ namespace tideline::embedded_boundary
     : model(model)
     , shape(shape)
     , speed(speed)
+    , start(start)
     , current(std::make_shared<Position>())
   {
     current->time = start;
@@ -69,6 +86,18 @@ namespace tideline::embedded_boundary
                               position.system->boundary_values(species, state.time()));
   }
 
+  std::vector<FrontFits::Polynomial> MovingFront::extension(const State       &state,
+                                                            const unsigned int species) const
+  {
+    // A front that outruns diffusion has a layer thinner than a cell, where a cubic overshoots. The
+    // boundary value alone is then right for an advancing front, and keeps the bounds in any case.
+    std::vector<FrontFits::Polynomial> fits = fit(*current, state, species);
+    for (std::size_t v = 0; v < fits.size(); ++v)
+      for (std::size_t k = 1; k < fits[v].size(); ++k)
+        fits[v][k] *= std::clamp(max_peclet - proposed->peclet_numbers[species][v], 0., 1.);
+    return fits;
+  }
+
   FrontSpeed::Values MovingFront::speeds(const Position &position, const State &state) const
   {
     const Front &front = position.domain->front;
@@ -81,27 +110,30 @@ namespace tideline::embedded_boundary
 
   double MovingFront::longest_step(const State &from) const
   {
-    const Stopwatch stopwatch(seconds);
-    const auto [now, stiffness] = speeds(*current, from);
-    const double h              = model.grid.fine;
-    const double fastest        = largest_size(now);
-    const double steepest       = largest_size(current->accelerations);
+    const Stopwatch          stopwatch(seconds);
+    const FrontSpeed::Values now      = speeds(*current, from);
+    const double             h        = model.grid.fine;
+    const double             fastest  = largest_size(now.speeds);
+    const double             steepest = largest_size(current->accelerations);
 
     // The curvature looks a cell to each side, and is explicit.
     return std::min(2 * max_shift * h /
                       (fastest + std::sqrt(fastest * fastest + 2 * steepest * max_shift * h)),
-                    0.2 * h * h / stiffness);
+                    0.2 * h * h / now.stiffness);
   }
 
   const System &MovingFront::propose(const State &from, const double time) const
   {
     const Stopwatch stopwatch(seconds);
-    proposed       = std::make_shared<Position>();
-    proposed->time = time;
+    proposed                   = std::make_shared<Position>();
+    proposed->time             = time;
+    std::vector<double> shifts = speeds(*current, from).speeds;
+    for (unsigned int s = 0; s < model.layout->n_species(); ++s)
+      proposed->peclet_numbers.push_back(
+        model.peclet_numbers(s, current->domain->front, shifts, from.time()));
     if (!shape.moves())
       {
-        const double        tau    = time - from.time();
-        std::vector<double> shifts = speeds(*current, from).speeds;
+        const double tau = time - from.time();
         for (std::size_t v = 0; v < shifts.size(); ++v)
           shifts[v] = tau * (shifts[v] + tau / 2 * current->accelerations[v]);
 
@@ -141,7 +173,7 @@ namespace tideline::embedded_boundary
     DomainSystem::Approach result{from.time(), next.time, {}, {}};
     for (unsigned int s = 0; s < model.layout->n_species(); ++s)
       {
-        const auto fits   = fit(*current, from, s);
+        const auto fits   = extension(from, s);
         const auto target = model.front_values(s, points, from.time());
         auto      &differences =
           result.differences.emplace_back(model.front_values(s, to_points(origins), from.time()));
@@ -180,7 +212,7 @@ namespace tideline::embedded_boundary
     result.u        = state.u;
     for (unsigned int s = 0; s < model.layout->n_species(); ++s)
       {
-        const auto fits   = fit(*current, state, s);
+        const auto fits   = extension(state, s);
         double    *values = model.layout->part(result.u, s);
         for (const unsigned int node : uncovered)
           if (const Point place = model.grid.place(node); const auto foot = foot_of(place))
@@ -234,8 +266,43 @@ namespace tideline::embedded_boundary
         std::max(tolerance * box, 3e-3 * h));
   }
 
+  std::vector<std::string> MovingFront::new_warnings(const State &state)
+  {
+    const Stopwatch          stopwatch(seconds);
+    const FrontSpeed::Values now = speeds(*current, state);
+    std::vector<std::string> warnings;
+    for (unsigned int s = 0; s < model.layout->n_species() && !warned_of_peclet; ++s)
+      if (const double number = upper_quartile(
+            model.peclet_numbers(s, current->domain->front, now.speeds, state.time()));
+          number > max_peclet)
+        {
+          warned_of_peclet = true;
+          warnings.push_back(
+            fmt::format("at t = {:.6g} the front outruns the diffusion of {}: its speed times a "
+                        "cell over D is {:.3g}. Values and slopes beside it are then of first "
+                        "order at best; refine the grid until that is below 1",
+                        state.time(),
+                        model.model.names[s],
+                        number));
+        }
+
+    // The finest wrinkles have had the time to grow by a factor e.
+    if (!warned_of_wrinkles && now.stiffness == 0 &&
+        upper_quartile(now.feedbacks) * (state.time() - start) > model.grid.fine / M_PI)
+      {
+        warned_of_wrinkles = true;
+        warnings.push_back(speed.origin.annotate(fmt::format(
+          "at t = {:.6g} a bulge of the front would speed itself up, as in a supercooled melt, so "
+          "wrinkles of the grid's size grow; add surface tension, as in - 0.01*curvature",
+          state.time())));
+      }
+    return warnings;
+  }
+
   void MovingFront::serialize(Archive &archive)
   {
+    archive("warned of Peclet", warned_of_peclet);
+    archive("warned of wrinkles", warned_of_wrinkles);
     const auto             position = archive.is_loading() ? std::make_shared<Position>() : current;
     DomainSystem::Approach approach = current->system->approach;
     archive("time", position->time);

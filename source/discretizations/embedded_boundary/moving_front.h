@@ -44,6 +44,9 @@ namespace tideline::embedded_boundary
       return !DomainSystem::of(*state.snapshot).domain->has_unknowns();
     }
 
+    /** Each kind comes once: a front that outruns diffusion, and one that is unstable. */
+    std::vector<std::string> new_warnings(const State &state);
+
     void serialize(Archive &archive);
 
   private:
@@ -58,6 +61,9 @@ namespace tideline::embedded_boundary
 
       /** At each vertex, along its path. */
       std::vector<double> accelerations;
+
+      /** For each species, at each vertex of the front before this one. */
+      std::vector<std::vector<double>> peclet_numbers;
     };
 
     /** Gives a position the domain of its time, or of its levels. */
@@ -66,6 +72,9 @@ namespace tideline::embedded_boundary
     std::vector<FrontFits::Polynomial> fit(const Position &position,
                                            const State    &state,
                                            unsigned int    species) const;
+
+    /** The fits on the current front, as far as they hold on the way to the proposed one. */
+    std::vector<FrontFits::Polynomial> extension(const State &state, unsigned int species) const;
 
     FrontSpeed::Values speeds(const Position &position, const State &state) const;
 
@@ -77,6 +86,10 @@ namespace tideline::embedded_boundary
     const GridModel  &model;
     const Shape      &shape;
     const FrontSpeed &speed;
+    const double      start;
+
+    bool warned_of_peclet   = false;
+    bool warned_of_wrinkles = false;
 
     mutable std::shared_ptr<Position> current;
     mutable std::shared_ptr<Position> proposed;

@@ -1,6 +1,7 @@
 #include "discretizations/embedded_boundary/shape.h"
 
 #include "base/csv.h"
+#include "discretizations/embedded_boundary/band.h"
 #include "discretizations/nodal_values.h"
 #include "formula/compose.h"
 
@@ -124,6 +125,25 @@ namespace tideline::embedded_boundary
     if (is_inside == first.is_inside)
       return first;
     return {grid, std::move(is_inside), locate};
+  }
+
+  std::optional<Point> Shape::unseen_part(const Front &front, const double time) const
+  {
+    const CartesianGrid      &grid = front.grid;
+    const Band                band(front, 3 * grid.coarse);
+    std::vector<unsigned int> cells;
+    std::vector<Point>        centres;
+    for (unsigned int cell = 0; cell < grid.size(); ++cell)
+      if (!grid.is_on_side(cell, 1) && !grid.is_on_side(cell, 3) && band.find(cell) == nullptr)
+        {
+          cells.push_back(cell);
+          centres.push_back(grid.place(cell) + grid.spacing / 2);
+        }
+    const std::vector<char> is_inside = contains(to_points(centres), time);
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      if (is_inside[i] != front.is_inside[cells[i]])
+        return centres[i];
+    return std::nullopt;
   }
 
   std::vector<double> Shape::speeds(const Front &front, const double time) const

@@ -23,6 +23,10 @@ namespace tideline::embedded_boundary
 
     Front front(const CartesianGrid &grid, double time) const;
 
+    /** A place far from the front where the shape has a hole or a part that lies between the nodes.
+     */
+    std::optional<Point> unseen_part(const Front &front, double time) const;
+
     /** How fast a front of this shape moves outward, at each vertex. */
     std::vector<double> speeds(const Front &front, double time) const;
 

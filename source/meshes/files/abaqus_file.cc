@@ -87,6 +87,9 @@ namespace tideline
             read_nodes(card);
           else if (keyword == "element")
             read_elements(card);
+          // meshio saves Gmsh's own records as sets, whose numbers are not those of elements.
+          else if (keyword == "elset" && boost::starts_with(card.parameters[keyword], "gmsh:"))
+            continue;
           else if (keyword == "nset" || keyword == "elset")
             read_set(card, keyword == "nset" ? node_sets : element_sets);
           else if (keyword == "surface" && lower_case(card.parameters["type"]) != "node")

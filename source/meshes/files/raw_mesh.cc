@@ -205,12 +205,17 @@ namespace tideline
       throw MeshFault(fmt::format("holds cells of dimension {0}; set Dimension = {0}", highest));
     if (highest < dimension)
       throw MeshFault(fmt::format(
-        "holds no cells of dimension {}; {}check Dimension",
+        "holds no cells of dimension {}; {}{}",
         dimension,
         raw.saves_only_groups ?
           fmt::format("put the {} in a physical group too, because Gmsh saves only those, or ",
                       std::array{"curve", "surface", "volume"}.at(dimension - 1)) :
-          ""));
+          "",
+        highest == 0 ? "check Dimension" :
+                       fmt::format("set Dimension = {} and Space dimension = {} to solve on its {}",
+                                   highest,
+                                   space_dimension,
+                                   highest == 1 ? "curve" : "surface")));
     for (const RawMesh::Block &block : raw.blocks)
       if (block.dimension == dimension && !block.nodes.empty())
         add_cells(mesh, block, seen);

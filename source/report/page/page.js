@@ -126,6 +126,7 @@ function play() {
 
   for (const name of names)
     append(species, "option", name);
+  element("rescale").parentNode.hidden = film.nAxes === 1; // all times are in the picture
   slider.max = pictures.length - 1;
   slider.value = slider.max;
   element("bar").style.background = `linear-gradient(to top, ${viridis})`;
