@@ -60,5 +60,6 @@ foreach(source IN LISTS peers)
   tideline_target(${name})
   target_link_libraries(${name} libtideline)
 endforeach()
+target_link_libraries(precision_peer sundials_arkode sundials_nvecserial)
 
 add_subdirectory(regression)

@@ -1,0 +1,60 @@
+"""Times tideline and DOLFINx at equal error, on one core.
+
+tideline gets no setting but the tolerance. DOLFINx gets the fastest of the settings that were tried
+for it, and the fewest steps that reach the error.
+
+usage: race.py PROGRAM [RACE]...
+"""
+import math
+import sys
+from dataclasses import dataclass
+from functools import partial
+
+from contest import Contest, use_one_core
+from runner import in_turns
+
+
+@dataclass
+class Race:
+    """The peer's settings are those of dolfinx_peer.py. The search for its steps starts here."""
+    error: float
+    repeats: int
+    method: str
+    steps: int
+    settings: str
+
+
+RACES = {
+    "donut": Race(1e-6, 5, "sdirk", 49, "1.5 icc 1 1e-7"),
+    "spots": Race(1e-4, 3, "imex", 200, "1.3 icc 1 1e-7"),
+    "ball": Race(1e-5, 1, "sdirk", 8, "1.5 icc 1 1e-6"),
+    "stiff-donut": Race(1e-6, 1, "sdirk", 30, "2 hypre 1 1e-7"),
+}
+
+
+def run(program: str, name: str) -> None:
+    race = RACES[name]
+    contest = Contest(program, name, race.error / 1000)
+    tolerance = contest.loosest_tolerance(race.error)
+
+    # Both of the peer's methods have order 4.
+    errors: dict[int, float] = {}
+    steps = race.steps
+    while steps not in errors:
+        errors[steps] = contest.dolfinx(race.method, steps, *race.settings.split())["error"]
+        steps = math.ceil(steps * (errors[steps] / race.error) ** 0.25)
+    steps = min(n for n, error in errors.items() if error <= race.error)
+
+    ours, theirs = in_turns(partial(contest.tideline, tolerance),
+                            partial(contest.dolfinx, race.method, steps, *race.settings.split()),
+                            repeats=race.repeats)
+    print(f"{name}: {len(contest.reference)} nodes, medians of {race.repeats}\n"
+          f"  DOLFINx   {steps:5} steps      error {theirs['error']:.2e}  {theirs['loop']:.3f} s\n"
+          f"  tideline  tolerance {tolerance:.0e}  error {ours['error']:.2e}  {ours['loop']:.3f} s\n"
+          f"  tideline's time loop is {theirs['loop'] / ours['loop']:.1f} times faster", flush=True)
+
+
+if __name__ == "__main__":
+    use_one_core()
+    for chosen in sys.argv[2:] or RACES:
+        run(sys.argv[1], chosen)
