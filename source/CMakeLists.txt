@@ -21,14 +21,15 @@ set_target_properties(libtideline PROPERTIES
   OUTPUT_NAME tideline SOVERSION ${TIDELINE_INTERFACE_VERSION})
 tideline_target(libtideline)
 tideline_compile_by_folder(libtideline)
-# Highway includes the first several times, the second has a grammar's short
+# Highway includes the first two several times, the third has a grammar's short
 # names, and the others take long for Eigen, Trilinos or deal.II's solvers.
-set_source_files_properties(algebra/kernels.cc formula/syntax.cc
+set_source_files_properties(algebra/kernels.cc algebra/sparse_kernels.cc formula/syntax.cc
   algebra/direct_solver.cc algebra/projected_flow.cc algebra/spline.cc algebra/coarse_levels.cc
   algebra/multigrid.cc discretizations/embedded_boundary/front_fits.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # deal.II's flags unroll loops, which slows the short ones over a row's entries.
-set_source_files_properties(algebra/kernels.cc PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)
+set_source_files_properties(algebra/kernels.cc algebra/sparse_kernels.cc
+  PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)
 
 # The report's page and its libraries are copied into ours.
 set(javascript /usr/share/javascript)

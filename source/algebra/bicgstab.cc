@@ -56,8 +56,7 @@ namespace tideline
         if (const SparseMatrix *block = matrix->find(i, j))
           {
             double *const entries = inverses.data() + (i * m + j) * n;
-            for (unsigned int node = 0; node < n; ++node)
-              entries[node] = (*block)[layout.pattern.diagonal_slot(node)];
+            block->copy_diagonal(entries);
             for (const unsigned int species : {i, j})
               for (const unsigned int node : layout.fixed_rows[species])
                 entries[node] = i == j ? 1 : 0;
@@ -65,13 +64,13 @@ namespace tideline
     invert_each(inverses, m, n);
   }
 
-  void BiCGStab::precondition(Vector &dst, const Vector &src) const
+  void BiCGStab::precondition(Vector &dst, const Vector &src, const Cycles &cycles) const
   {
     const BlockLayout &layout = matrix->layout;
     const std::size_t  m      = layout.n_species();
     const std::size_t  n      = layout.pattern.n_rows();
     for (unsigned int i = 0; i < m; ++i)
-      for (unsigned int j = 0; j < m; ++j)
+      for (unsigned int j = 0; cycles[i] == nullptr && j < m; ++j)
         {
           double *const       sum     = layout.part(dst, i);
           const double *const values  = layout.part(src, j);
@@ -80,6 +79,24 @@ namespace tideline
             sum[node] = (j == 0 ? 0 : sum[node]) + entries[node] * values[node];
         }
     layout.clear_fixed_rows(dst);
+
+    // Gauss-Seidel over the species. Those that still await their cycle count as zero.
+    thread_local LargeArray<double> rest, product;
+    for (unsigned int i = 0; i < m; ++i)
+      if (cycles[i] != nullptr)
+        {
+          rest.assign(layout.part(src, i), layout.part(src, i) + n);
+          product.resize(n);
+          for (unsigned int j = 0; j < m; ++j)
+            if (const SparseMatrix *coupling = matrix->find(i, j);
+                coupling != nullptr && (j < i || cycles[j] == nullptr))
+              {
+                coupling->vmult(product.data(), layout.part(dst, j));
+                std::transform(
+                  rest.begin(), rest.end(), product.begin(), rest.begin(), std::minus<>());
+              }
+          cycles[i]->apply(layout.part(dst, i), rest.data());
+        }
   }
 
   std::vector<double> BiCGStab::products(const Vector &a, const Vector &b) const
@@ -92,7 +109,11 @@ namespace tideline
     return results;
   }
 
-  bool BiCGStab::solve(Vector &x, const Vector &rhs, const double reduction) const
+  bool BiCGStab::solve(Vector       &x,
+                       const Vector &rhs,
+                       const double  reduction,
+                       const Cycles &cycles,
+                       std::size_t  &budget) const
   {
     const Scratch r(x);
     const Scratch shadow(x);
@@ -102,11 +123,11 @@ namespace tideline
     const Scratch product(x);
     const auto    apply = [&](Vector &dst, const Vector &src) {
       matrix->vmult(product, src);
-      precondition(dst, product);
+      precondition(dst, product, cycles);
     };
 
     x = 0;
-    precondition(r, rhs);
+    precondition(r, rhs, cycles);
     const double        n_nodes = matrix->layout.pattern.partitioner->size();
     std::vector<double> weights = products(r, r);
     const double        largest = *std::max_element(weights.begin(), weights.end());
@@ -122,13 +143,19 @@ namespace tideline
       return std::inner_product(parts.begin(), parts.end(), weights.begin(), 0.);
     };
 
-    double       square         = inner(r, r);
-    const double target         = reduction * reduction * square;
-    double       rho            = 0;
-    double       shadow_square  = 0;
-    const double max_iterations = 200 + 20 * std::sqrt(n_nodes);
-    for (unsigned int iteration = 0; square > target && iteration < max_iterations; ++iteration)
+    double square = inner(r, r);
+    // With multigrid the preconditioned residual is itself a correction, which gains a last factor,
+    // and the iteration needs no margin against erratic steps.
+    const bool has_cycles = std::any_of(
+      cycles.begin(), cycles.end(), [](const Multigrid *cycle) { return cycle != nullptr; });
+
+    const double target =
+      std::pow(has_cycles ? std::min(8 * reduction, 0.5) : reduction, 2) * square;
+    double rho           = 0;
+    double shadow_square = 0;
+    while (square > target && budget > 0)
       {
+        --budget;
         // Start afresh where the method would break down.
         if (rho * rho <= 1e-24 * square * shadow_square)
           {
@@ -153,6 +180,13 @@ namespace tideline
         const double beta     = rho / previous * alpha / omega;
         combine(p, {{1, r}, {beta, p}, {-beta * omega, v}});
       }
+    for (unsigned int s = 0; s < cycles.size(); ++s)
+      if (double *const values = matrix->layout.part(x, s); cycles[s] != nullptr)
+        std::transform(values,
+                       values + matrix->layout.pattern.n_rows(),
+                       matrix->layout.part(*r, s),
+                       values,
+                       std::plus<>());
     return std::isfinite(square) && square <= target;
   }
 } // namespace tideline

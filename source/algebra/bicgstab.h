@@ -1,13 +1,14 @@
 #ifndef tideline_algebra_bicgstab_h
 #define tideline_algebra_bicgstab_h
 
-#include "algebra/block_matrix.h"
+#include "algebra/multigrid.h"
 
 namespace tideline
 {
   /**
    * BiCGStab for any BlockMatrix. The preconditioner inverts the coupling of the species at each
-   * node, which is where stiff reactions sit.
+   * node, which is where stiff reactions sit. Then each species with stiff diffusion gets a
+   * multigrid cycle.
    */
   class BiCGStab
   {
@@ -18,11 +19,19 @@ namespace tideline
      */
     void reinit(const BlockMatrix &matrix, const std::vector<double> &sizes);
 
-    /** As Solver::solve(), but returns whether it converged. */
-    bool solve(Vector &x, const Vector &rhs, double reduction) const;
+    /** For each species, or null where the node's own entries will do. */
+    using Cycles = std::vector<const Multigrid *>;
+
+    /** As Solver::solve(), but returns whether it converged within `budget`, from which it takes
+     * its iterations. */
+    bool solve(Vector       &x,
+               const Vector &rhs,
+               double        reduction,
+               const Cycles &cycles,
+               std::size_t  &budget) const;
 
   private:
-    void precondition(Vector &dst, const Vector &src) const;
+    void precondition(Vector &dst, const Vector &src, const Cycles &cycles) const;
 
     /** The product of `a` and `b` in each species. */
     std::vector<double> products(const Vector &a, const Vector &b) const;

@@ -54,6 +54,12 @@ namespace tideline
     /** A block to add to. It starts as zero. */
     SparseMatrix &block(unsigned int row, unsigned int column);
 
+    /** A block whose values are about to be overwritten. */
+    SparseMatrix &overwrite(const unsigned int row, const unsigned int column)
+    {
+      return claim(row * layout.n_species() + column);
+    }
+
     /** A block, or null if it is zero. */
     const SparseMatrix *find(unsigned int row, unsigned int column) const;
 
@@ -69,7 +75,6 @@ namespace tideline
     const BlockLayout &layout;
 
   private:
-    /** A block whose values are about to be overwritten. */
     SparseMatrix &claim(std::size_t index);
 
     std::vector<std::optional<SparseMatrix>> blocks;

@@ -2,38 +2,67 @@
 #define tideline_algebra_block_solver_h
 
 #include "algebra/bicgstab.h"
-#include "algebra/block_matrix.h"
 #include "algebra/conjugate_gradients.h"
 #include "algebra/direct_solver.h"
 
+#include <functional>
+
 namespace tideline
 {
-  /** Solves with alpha M + beta K, by the method that suits the matrix. */
+  /** Solves with alpha M + beta K, by the method that needs the fewest products for the matrix. */
   class BlockSolver : public Solver
   {
   public:
+    /** What is known of K. */
+    struct Hints
+    {
+      /** It is symmetric and positive semi-definite, and does not couple the species. */
+      bool is_symmetric = false;
+
+      /** Those of the species, if known. */
+      std::vector<double> sizes = {};
+
+      /** If set: coarse levels for a species that cost little, in a step of about this size. */
+      std::function<std::shared_ptr<const CoarseLevels>(unsigned int, double)> levels = {};
+    };
+
     explicit BlockSolver(const BlockLayout &layout);
 
-    /**
-     * `symmetric` promises that K is positive semi-definite too, and does not couple the species.
-     * `sizes` are those of the species, if known.
-     */
-    void reinit(double                     alpha,
-                const SparseMatrix        &M,
-                double                     beta,
-                const BlockMatrix         &K,
-                bool                       symmetric,
-                const std::vector<double> &sizes = {});
+    void reinit(double              alpha,
+                const SparseMatrix &M,
+                double              beta,
+                const BlockMatrix  &K,
+                const Hints        &hints);
 
     void solve(Vector &x, const Vector &rhs, double reduction) const override;
 
+    /** Then the error shrinks alike in all modes, and not the residual. */
+    bool uses_multigrid(const unsigned int species) const
+    {
+      return !factored && cycles[species] != nullptr;
+    }
+
+    /** Of all solves since reinit(). */
+    mutable std::size_t n_iterations = 0;
+
   private:
-    BlockMatrix          matrix;
-    bool                 symmetric = false;
-    ConjugateGradients   conjugate_gradients;
-    BiCGStab             bicgstab;
-    mutable DirectSolver direct;
-    mutable bool         factored = false;
+    /** Whether diffusion reaches so many cells that multigrid takes fewer products than Jacobi. */
+    bool is_stiff(unsigned int species, double alpha, const SparseMatrix &M) const;
+
+    bool solve_species(unsigned int species, double *x, const double *rhs, double reduction) const;
+
+    bool solve_coupled(Vector &x, const Vector &rhs, double reduction) const;
+
+    BlockMatrix                     matrix;
+    bool                            symmetric = false;
+    std::vector<ConjugateGradients> conjugate_gradients;
+    BiCGStab                        bicgstab;
+    mutable DirectSolver            direct;
+    mutable bool                    factored = false;
+
+    /** For each species; and which of them are in use, or else null. */
+    mutable std::vector<Multigrid>         multigrids;
+    mutable std::vector<const Multigrid *> cycles;
   };
 } // namespace tideline
 

@@ -8,108 +8,142 @@
 
 namespace tideline
 {
-  void ConjugateGradients::reinit(const BlockMatrix  &new_matrix,
+  void ConjugateGradients::reinit(const BlockMatrix  &matrix,
+                                  const unsigned int  species,
                                   const double        alpha,
                                   const SparseMatrix &mass)
   {
-    matrix                    = &new_matrix;
-    const BlockLayout &layout = matrix->layout;
-    const std::size_t  n      = layout.pattern.n_rows();
-    inverse_diagonal.resize(n * layout.n_species());
-    rounded.resize(layout.n_species());
-    for (unsigned int s = 0; s < layout.n_species(); ++s)
+    pattern                           = &matrix.layout.pattern;
+    block                             = matrix.find(species, species);
+    is_rounded                        = false;
+    const std::size_t               n = pattern->n_rows();
+    thread_local LargeArray<double> shares;
+    shares.resize(n);
+    inverse_diagonal.resize(n);
+    double *const d = inverse_diagonal.data();
+    block->copy_diagonal(d);
+    mass.copy_diagonal(shares.data());
+    const auto [low, high] = kernels::extremes(n, d);
+    std::transform(d, d + n, d, [](const double entry) { return 1 / entry; });
+    kernels::scale(n, alpha, shares.data(), d, false, shares.data());
+
+    // Of the diagonal, of its inverse, and of the mass's share in it with a minus.
+    std::array<double, 3> largest = {high, 1 / low, -kernels::extremes(n, shares.data()).first};
+    for (const unsigned int row : matrix.layout.fixed_rows[species])
+      inverse_diagonal[row] = 0;
+
+    // All processes must round alike, or the matrix would not be symmetric.
+    reduce(largest.data(), largest.size(), pattern->communicator(), MPI_MAX);
+    largest_diagonal = largest[0];
+    rounding_error   = largest[0] * largest[1] < 1e12 ?
+                         10 * std::numeric_limits<float>::epsilon() / std::abs(largest[2]) :
+                         1;
+  }
+
+  bool ConjugateGradients::solve(double          *x,
+                                 const double    *rhs,
+                                 const double     reduction,
+                                 const Multigrid *multigrid,
+                                 std::size_t     &budget) const
+  {
+    if (!(rounding_error <= reduction))
+      return iterate<double>(
+        {block->data(), inverse_diagonal.data(), 1}, x, rhs, reduction, multigrid, budget);
+
+    const kernels::FlushToZero flush;
+    if (multigrid != nullptr)
+      return iterate<float>(
+        {multigrid->values.data(), multigrid->inverse_diagonal.data(), multigrid->scale},
+        x,
+        rhs,
+        reduction,
+        multigrid,
+        budget);
+    if (!std::exchange(is_rounded, true))
       {
-        const SparseMatrix   &block   = *matrix->find(s, s);
-        std::array<double, 2> largest = {}; // of the diagonal, and of its ratio to the mass
-        for (unsigned int row = 0; row < n; ++row)
-          {
-            const std::size_t slot        = layout.pattern.diagonal_slot(row);
-            inverse_diagonal[s * n + row] = 1 / block[slot];
-            largest                       = {std::max(largest[0], block[slot]),
-                                             std::max(largest[1], block[slot] / (alpha * mass[slot]))};
-          }
-        for (const unsigned int row : layout.fixed_rows[s])
-          inverse_diagonal[s * n + row] = 0;
-
-        // All processes must round alike, or the matrix would not be symmetric.
-        reduce(largest.data(), largest.size(), layout.pattern.communicator(), MPI_MAX);
-        rounded[s].is_ready = false;
-        rounded[s].scale    = largest[0];
-        rounded[s].error    = 4 * std::numeric_limits<float>::epsilon() * largest[1];
+        const auto round = kernels::Sparse<float>::loops().from_double;
+        rounded_values.resize(pattern->n_slots());
+        rounded_diagonal.resize(pattern->n_rows());
+        round(rounded_values.size(), 1 / largest_diagonal, block->data(), rounded_values.data());
+        round(rounded_diagonal.size(),
+              largest_diagonal,
+              inverse_diagonal.data(),
+              rounded_diagonal.data());
       }
+    return iterate<float>({rounded_values.data(), rounded_diagonal.data(), largest_diagonal},
+                          x,
+                          rhs,
+                          reduction,
+                          nullptr,
+                          budget);
   }
 
-  const ConjugateGradients::Rounded *ConjugateGradients::rounded_block(const unsigned int species,
-                                                                       const double reduction) const
+  template <typename Number>
+  bool ConjugateGradients::iterate(const Scaled<Number> &A,
+                                   double               *result,
+                                   const double         *rhs,
+                                   const double          reduction,
+                                   const Multigrid      *multigrid,
+                                   std::size_t          &budget) const
   {
-    Rounded &copy = rounded[species];
-    if (copy.error > reduction)
-      return nullptr;
-    if (!std::exchange(copy.is_ready, true))
-      {
-        copy.values.resize(matrix->layout.pattern.n_slots());
-        kernels::round(copy.values.size(),
-                       1 / copy.scale,
-                       matrix->find(species, species)->data(),
-                       copy.values.data());
-      }
-    return &copy;
-  }
-
-  bool ConjugateGradients::solve(Vector &x, const Vector &rhs, const double reduction) const
-  {
-    const BlockLayout &layout = matrix->layout;
-    for (unsigned int s = 0; s < layout.n_species(); ++s)
-      if (!solve_species(s, layout.part(x, s), layout.part(rhs, s), reduction))
-        return false;
-    return true;
-  }
-
-  bool ConjugateGradients::solve_species(const unsigned int species,
-                                         double            *x,
-                                         const double      *rhs,
-                                         const double       reduction) const
-  {
-    const SlicedPattern &pattern = matrix->layout.pattern;
-    const SparseMatrix  &A       = *matrix->find(species, species);
-    const Rounded *const copy    = rounded_block(species, reduction);
-    const double         scale   = copy != nullptr ? copy->scale : 1;
-    const std::size_t    n       = pattern.n_rows();
-    const double *const  d       = inverse_diagonal.data() + species * n;
-    const auto           sum     = [&](const double part) {
-      return sum_over_processes(part, pattern.communicator());
+    const auto       &loops = kernels::Sparse<Number>::loops();
+    const std::size_t n     = pattern->n_rows();
+    const auto        sum   = [&](const double part) {
+      return sum_over_processes(part, pattern->communicator());
     };
 
-    thread_local LargeArray<double> r;
-    thread_local LargeArray<double> p;
-    thread_local LargeArray<double> q;
-    r.resize(n);
-    q.resize(n);
-    p.resize(pattern.n_columns());
-    std::copy_n(rhs, n, r.data());
-    std::fill_n(x, n, 0);
-    for (std::size_t i = 0; i < n; ++i)
-      p[i] = d[i] * r[i];
-
-    double            square         = sum(kernels::dot(n, p.data(), r.data()));
-    const double      target         = std::max(reduction * reduction * square, 1e-290);
-    const std::size_t max_iterations = 1000 + 2 * std::size_t(pattern.partitioner->size());
-    for (std::size_t iteration = 0;
-         square > target && std::isfinite(square) && iteration < max_iterations;
-         ++iteration)
+    const double given = sum(kernels::weighted_square(n, rhs, inverse_diagonal.data(), false));
+    if (!(given > 1e-290 && std::isfinite(given)))
       {
-        pattern.update_ghosts(p.data());
-        const double energy =
-          copy != nullptr ?
-            kernels::multiply(pattern.slices(), copy->values.data(), p.data(), q.data()) :
-            A.vmult_ghosted(q.data(), p.data());
-        const double alpha = square / (scale * sum(energy));
+        std::fill_n(result, n, 0);
+        return given >= 0 && std::isfinite(given);
+      }
+
+    // With this size taken out, the residual's square starts at one.
+    const double                    size = std::sqrt(given) * std::sqrt(A.scale);
+    thread_local LargeArray<Number> x, r, p, q;
+    for (LargeArray<Number> *vector : {&x, &r, &p, &q})
+      vector->resize(pattern->n_columns());
+    std::fill_n(x.data(), n, 0);
+    loops.from_double(n, 1 / size, rhs, r.data());
+    double square = 1;
+    if (multigrid == nullptr)
+      loops.scale(n, 1, A.inverse_diagonal, r.data(), p.data());
+    else
+      {
+        multigrid->apply(p.data(), r.data());
+        square = sum(loops.dot(n, p.data(), r.data()));
+      }
+
+    const double target      = reduction * reduction * square;
+    double       contraction = 1;
+    for (; square > target && std::isfinite(square) && budget > 0; --budget)
+      {
+        pattern->update_ghosts(p.data());
+        const double alpha =
+          square / sum(loops.multiply(pattern->slices(), A.values, p.data(), q.data()));
         if (!(alpha > 0))
           return false;
-        const double previous = std::exchange(
-          square, sum(kernels::update_residual(n, scale * alpha, q.data(), d, r.data())));
-        kernels::update_direction(n, alpha, square / previous, d, r.data(), p.data(), x);
+        const double previous = square;
+        square = loops.update_residual(n, alpha, q.data(), A.inverse_diagonal, r.data());
+        if (multigrid != nullptr && previous * contraction <= target)
+          square = 0; // cycles gain steadily, so one more would only confirm it
+        else if (multigrid != nullptr)
+          {
+            multigrid->apply(q.data(), r.data());
+            square = loops.dot(n, q.data(), r.data());
+          }
+        square      = sum(square);
+        contraction = square / previous;
+        loops.update_direction(n,
+                               alpha,
+                               contraction,
+                               multigrid != nullptr ? nullptr : A.inverse_diagonal,
+                               multigrid != nullptr ? q.data() : r.data(),
+                               p.data(),
+                               x.data());
       }
+    loops.to_double(n, size / A.scale, x.data(), result);
     return std::isfinite(square) && square >= 0 && square <= target;
   }
 } // namespace tideline

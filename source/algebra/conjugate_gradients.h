@@ -1,14 +1,12 @@
 #ifndef tideline_algebra_conjugate_gradients_h
 #define tideline_algebra_conjugate_gradients_h
 
-#include "algebra/block_matrix.h"
+#include "algebra/multigrid.h"
 
 namespace tideline
 {
-  /**
-   * Jacobi-preconditioned conjugate gradients for a symmetric positive definite matrix that does
-   * not couple the species.
-   */
+  /** Conjugate gradients for one species' block of a matrix, which is symmetric and positive
+   * definite. */
   class ConjugateGradients
   {
   public:
@@ -16,39 +14,53 @@ namespace tideline
      * `matrix` must stay as it is until the last solve. It is `alpha` times `mass` plus a positive
      * semi-definite part, which bounds its condition number.
      */
-    void reinit(const BlockMatrix &matrix, double alpha, const SparseMatrix &mass);
+    void reinit(const BlockMatrix  &matrix,
+                unsigned int        species,
+                double              alpha,
+                const SparseMatrix &mass);
 
-    /** As Solver::solve(), but returns whether it converged. */
-    bool solve(Vector &x, const Vector &rhs, double reduction) const;
+    /**
+     * As Solver::solve(), but returns whether it converged within `budget`, from which it takes its
+     * iterations. Without a multigrid cycle, the diagonal is the preconditioner.
+     */
+    bool solve(double          *x,
+               const double    *rhs,
+               double           reduction,
+               const Multigrid *multigrid,
+               std::size_t     &budget) const;
 
   private:
-    bool solve_species(unsigned int species, double *x, const double *rhs, double reduction) const;
+    /** The block over `scale`, and its inverse diagonal. */
+    template <typename Number>
+    struct Scaled
+    {
+      const Number *values;
+      const Number *inverse_diagonal;
+      double        scale;
+    };
 
-    const BlockMatrix *matrix = nullptr;
+    template <typename Number>
+    bool iterate(const Scaled<Number> &A,
+                 double               *x,
+                 const double         *rhs,
+                 double                reduction,
+                 const Multigrid      *multigrid,
+                 std::size_t          &budget) const;
+
+    const SlicedPattern *pattern = nullptr;
+    const SparseMatrix  *block   = nullptr;
 
     /** Zero in fixed rows, which keeps them out of the iteration. */
     LargeArray<double> inverse_diagonal;
+    double             largest_diagonal = 1;
 
-    /**
-     * Products wait for memory, so a solve that needs few digits uses a single-precision copy of
-     * each block, made at its first use.
-     */
-    struct Rounded
-    {
-      LargeArray<float> values;
-      bool              is_ready = false;
+    /** The relative error that single precision may leave in a solution. */
+    double rounding_error = 0;
 
-      /** The copy holds the block over this factor, which keeps it within the range of floats. */
-      double scale = 1;
-
-      /** The relative error that the copy may leave in a solution. */
-      double error = 0;
-    };
-
-    /** Null if the copy is too coarse for this reduction. */
-    const Rounded *rounded_block(unsigned int species, double reduction) const;
-
-    mutable std::vector<Rounded> rounded;
+    /** A solve that needs few digits is twice as fast in single precision. These are made for the
+     * first. */
+    mutable LargeArray<float> rounded_values, rounded_diagonal;
+    mutable bool              is_rounded = false;
   };
 } // namespace tideline
 

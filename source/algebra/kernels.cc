@@ -9,107 +9,11 @@
 #define HWY_TARGET_INCLUDE "algebra/kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/cache_control.h>
-#include <hwy/highway.h>
+#include "algebra/simd_loops.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace tideline::kernels::HWY_NAMESPACE
 {
-  namespace hn = hwy::HWY_NAMESPACE;
-
-  using Wide   = hn::CappedTag<double, slice_height>;
-  using Single = hn::CappedTag<double, 1>;
-
-  /** How far ahead of a product its matrix is fetched. */
-  constexpr std::size_t prefetch_bytes = 2048;
-
-  /** Calls body(tag, i) on whole registers, then on the entries left over. */
-  template <typename Body>
-  HWY_INLINE void for_each(const std::size_t n, const Body &body)
-  {
-    std::size_t i = 0;
-    for (; i + hn::Lanes(Wide()) <= n; i += hn::Lanes(Wide()))
-      body(Wide(), i);
-    for (; i < n; ++i)
-      body(Single(), i);
-  }
-
-  /** As for_each(), and sums what the body returns. */
-  template <typename Body>
-  HWY_INLINE double sum_over(const std::size_t n, const Body &body)
-  {
-    auto        sums = hn::Zero(Wide());
-    std::size_t i    = 0;
-    for (; i + hn::Lanes(Wide()) <= n; i += hn::Lanes(Wide()))
-      sums = hn::Add(sums, body(Wide(), i));
-    double sum = hn::GetLane(hn::SumOfLanes(Wide(), sums));
-    for (; i < n; ++i)
-      sum += hn::GetLane(body(Single(), i));
-    return sum;
-  }
-
-  template <typename Tag>
-  HWY_INLINE auto load(const Tag tag, const double *values)
-  {
-    return hn::LoadU(tag, values);
-  }
-
-  template <typename Tag>
-  HWY_INLINE auto load(const Tag tag, const float *values)
-  {
-    return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<float, Tag>(), values));
-  }
-
-  template <typename Number>
-  HWY_INLINE double product(const Slices &slices,
-                            const Number *values,
-                            const double *src,
-                            double       *dst)
-  {
-    return sum_over(slices.n_rows, [=](const auto tag, const std::size_t row) HWY_ATTR {
-      const hn::Rebind<std::int32_t, decltype(tag)> narrow;
-      const hn::Rebind<std::int64_t, decltype(tag)> wide;
-
-      const std::size_t slice = row / slice_height;
-      std::size_t       k     = slices.starts[slice] + row % slice_height;
-      auto              sum   = hn::Zero(tag);
-      for (const std::size_t end = slices.band_ends[slice]; k < end; k += slice_height)
-        {
-          hwy::Prefetch(values + k + prefetch_bytes / sizeof(Number));
-          sum = hn::MulAdd(load(tag, values + k),
-                           hn::LoadU(tag, src + row + slices.offsets[k / slice_height]),
-                           sum);
-        }
-      for (const std::size_t end = slices.starts[slice + 1]; k < end; k += slice_height)
-        {
-          const auto columns = hn::PromoteTo(wide, hn::LoadU(narrow, slices.columns + k));
-          sum = hn::MulAdd(load(tag, values + k), hn::GatherIndex(tag, src, columns), sum);
-        }
-      hn::StoreU(sum, tag, dst + row);
-      return hn::Mul(sum, hn::LoadU(tag, src + row));
-    });
-  }
-
-  double multiply_double(const Slices &slices, const double *values, const double *src, double *dst)
-  {
-    return product(slices, values, src, dst);
-  }
-
-  double multiply_float(const Slices &slices, const float *values, const double *src, double *dst)
-  {
-    return product(slices, values, src, dst);
-  }
-
-  void round(const std::size_t n, const double factor, const double *values, float *dst)
-  {
-    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
-      const hn::Rebind<float, decltype(tag)> narrow;
-      hn::StoreU(hn::DemoteTo(narrow, hn::Mul(hn::Set(tag, factor), hn::LoadU(tag, values + i))),
-                 narrow,
-                 dst + i);
-    });
-  }
-
   void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
   {
     for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
@@ -149,9 +53,9 @@ namespace tideline::kernels::HWY_NAMESPACE
 
   std::pair<double, double> extremes(const std::size_t n, const double *v)
   {
-    const Wide tag;
-    auto       low  = hn::Set(tag, std::numeric_limits<double>::max());
-    auto       high = hn::Neg(low);
+    const Wide<double> tag;
+    auto               low  = hn::Set(tag, std::numeric_limits<double>::max());
+    auto               high = hn::Neg(low);
     for (std::size_t i = 0; i < n; i += hn::Lanes(tag))
       {
         std::array<double, slice_height> last;
@@ -173,39 +77,6 @@ namespace tideline::kernels::HWY_NAMESPACE
       const auto value  = hn::LoadU(tag, v + i);
       const auto weight = hn::LoadU(tag, w + i);
       return hn::Mul(value, divide ? hn::Div(value, weight) : hn::Mul(value, weight));
-    });
-  }
-
-  double update_residual(const std::size_t n,
-                         const double      alpha,
-                         const double     *q,
-                         const double     *d,
-                         double           *r)
-  {
-    return sum_over(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
-      const auto residual =
-        hn::NegMulAdd(hn::Set(tag, alpha), hn::LoadU(tag, q + i), hn::LoadU(tag, r + i));
-      hn::StoreU(residual, tag, r + i);
-      return hn::Mul(residual, hn::Mul(residual, hn::LoadU(tag, d + i)));
-    });
-  }
-
-  void update_direction(const std::size_t n,
-                        const double      alpha,
-                        const double      beta,
-                        const double     *d,
-                        const double     *r,
-                        double           *p,
-                        double           *x)
-  {
-    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
-      const auto direction = hn::LoadU(tag, p + i);
-      hn::StoreU(hn::MulAdd(hn::Set(tag, alpha), direction, hn::LoadU(tag, x + i)), tag, x + i);
-      hn::StoreU(hn::MulAdd(hn::LoadU(tag, d + i),
-                            hn::LoadU(tag, r + i),
-                            hn::Mul(hn::Set(tag, beta), direction)),
-                 tag,
-                 p + i);
     });
   }
 
@@ -301,37 +172,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tideline::kernels
 {
-  HWY_EXPORT(multiply_double);
-  HWY_EXPORT(multiply_float);
-  HWY_EXPORT(round);
   HWY_EXPORT(combine);
   HWY_EXPORT(dot);
   HWY_EXPORT(scale);
   HWY_EXPORT(sum);
   HWY_EXPORT(extremes);
   HWY_EXPORT(weighted_square);
-  HWY_EXPORT(update_residual);
-  HWY_EXPORT(update_direction);
   HWY_EXPORT(solve_lines);
 
   void solve_lines(const Factors &factors, const LineSolve &task)
   {
     HWY_DYNAMIC_DISPATCH(solve_lines)(factors, task);
-  }
-
-  double multiply(const Slices &slices, const double *values, const double *src, double *dst)
-  {
-    return HWY_DYNAMIC_DISPATCH(multiply_double)(slices, values, src, dst);
-  }
-
-  double multiply(const Slices &slices, const float *values, const double *src, double *dst)
-  {
-    return HWY_DYNAMIC_DISPATCH(multiply_float)(slices, values, src, dst);
-  }
-
-  void round(const std::size_t n, const double factor, const double *values, float *dst)
-  {
-    HWY_DYNAMIC_DISPATCH(round)(n, factor, values, dst);
   }
 
   void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
@@ -367,26 +218,6 @@ namespace tideline::kernels
   double weighted_square(const std::size_t n, const double *v, const double *w, const bool divide)
   {
     return HWY_DYNAMIC_DISPATCH(weighted_square)(n, v, w, divide);
-  }
-
-  double update_residual(const std::size_t n,
-                         const double      alpha,
-                         const double     *q,
-                         const double     *d,
-                         double           *r)
-  {
-    return HWY_DYNAMIC_DISPATCH(update_residual)(n, alpha, q, d, r);
-  }
-
-  void update_direction(const std::size_t n,
-                        const double      alpha,
-                        const double      beta,
-                        const double     *d,
-                        const double     *r,
-                        double           *p,
-                        double           *x)
-  {
-    HWY_DYNAMIC_DISPATCH(update_direction)(n, alpha, beta, d, r, p, x);
   }
 } // namespace tideline::kernels
 #endif

@@ -15,16 +15,6 @@ namespace tideline::kernels
   /** Rows in a slice of a sparse matrix: the doubles in the widest register. */
   constexpr std::size_t slice_height = 8;
 
-  /** See SlicedPattern. */
-  struct Slices
-  {
-    std::size_t          n_rows;
-    const std::uint32_t *starts;
-    const std::uint32_t *band_ends;
-    const std::int32_t  *offsets;
-    const std::int32_t  *columns;
-  };
-
   struct Term
   {
     double        factor;
@@ -72,14 +62,6 @@ namespace tideline::kernels
 
   void solve_lines(const Factors &factors, const LineSolve &task);
 
-  /** Sets dst = A src, and returns dst . src. */
-  double multiply(const Slices &slices, const double *values, const double *src, double *dst);
-
-  double multiply(const Slices &slices, const float *values, const double *src, double *dst);
-
-  /** Sets `dst` to a multiple of the values, in single precision. */
-  void round(std::size_t n, double factor, const double *values, float *dst);
-
   /** Sets `dst` to the sum of the terms, which may include `dst` itself. */
   void combine(std::size_t n, const Term *terms, std::size_t n_terms, double *dst);
 
@@ -100,18 +82,6 @@ namespace tideline::kernels
 
   /** The sum of w v^2, or of v^2 / w. */
   double weighted_square(std::size_t n, const double *v, const double *w, bool divide);
-
-  /** Sets r -= alpha q, and returns the sum of d r^2. */
-  double update_residual(std::size_t n, double alpha, const double *q, const double *d, double *r);
-
-  /** Sets x += alpha p, then p = d r + beta p. */
-  void update_direction(std::size_t   n,
-                        double        alpha,
-                        double        beta,
-                        const double *d,
-                        const double *r,
-                        double       *p,
-                        double       *x);
 } // namespace tideline::kernels
 
 #endif

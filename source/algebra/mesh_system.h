@@ -41,6 +41,9 @@ namespace tideline
 
     virtual Matrices matrices() const = 0;
 
+    /** S alone, for methods whose forcing is explicit. */
+    virtual std::shared_ptr<const Linearization> without_forcing() const = 0;
+
     /** The largest factor by which a piece of the domain exceeds it in `other`. */
     virtual double max_growth(const Snapshot &other) const = 0;
 

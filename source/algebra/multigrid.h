@@ -5,37 +5,65 @@
 
 namespace tideline
 {
+  enum class Cycle
+  {
+    v,
+    w
+  };
+
   /**
-   * CG, or GMRES if the matrix is not symmetric, with a multigrid cycle on each species. The finest
-   * level is smoothed by our own products, which are several times faster than Trilinos's.
+   * A multigrid cycle for one species' block of a matrix, in single precision.
+   *
+   * The block is taken as a multiple of the one behind the levels, plus a mass matrix. Row sums
+   * give that mass, and it is lumped on each level. So the levels of S serve alpha M + beta K at
+   * any step size, however M and the reactions change.
    */
   class Multigrid
   {
   public:
-    /** For each species. */
-    using Levels = std::vector<std::shared_ptr<const CoarseLevels>>;
+    Multigrid();
+    Multigrid(Multigrid &&) noexcept;
+    ~Multigrid();
 
-    static Levels coarsen(const BlockMatrix &matrix, Cycle cycle);
+    /** It needs nothing of the matrix later. */
+    void reinit(const BlockMatrix                  &matrix,
+                unsigned int                        species,
+                std::shared_ptr<const CoarseLevels> levels,
+                Cycle                               cycle = Cycle::v);
 
-    /** `matrix` must stay as it is until the last solve. The levels may be a similar one's. */
-    void reinit(const BlockMatrix &matrix, bool symmetric, Levels levels);
+    /** Solves roughly with the block over `scale`. `x` needs room for ghosts. */
+    void apply(float *x, const float *rhs) const;
 
-    /** As Solver::solve(), but returns the iterations, or nothing if they did not converge. */
-    std::optional<unsigned int> solve(Vector &x, const Vector &rhs, double reduction) const;
+    /** Solves roughly with the block. */
+    void apply(double *x, const double *rhs) const;
 
-    /** One cycle. The name is what deal.II's solvers call. */
-    void vmult(Vector &dst, const Vector &src) const;
+    /** The block over `scale`. */
+    LargeArray<float> values;
+    double            scale = 1;
+
+    /** Zero in fixed rows, and scaled so that its product with `values` has a radius below 1. */
+    LargeArray<float> inverse_diagonal;
 
   private:
-    /** Chebyshev's polynomial of degree 2. `x` holds a guess, unless it is to start from zero. */
-    void smooth(unsigned int species, double *x, const double *rhs, bool from_zero) const;
+    struct Level;
+    struct Factors;
 
-    const BlockMatrix *matrix    = nullptr;
-    bool               symmetric = false;
-    Levels             levels;
+    void add_masses(const float *fine_masses);
 
-    /** Zero in fixed rows, and scaled so that its product with the block has a radius below 1. */
-    LargeArray<double> inverse_diagonal;
+    /** Solves roughly on a coarse level, from zero. */
+    void visit(std::size_t index) const;
+
+    /** As visit(), but twice in a W-cycle. */
+    void correct(std::size_t index) const;
+
+    void solve_coarsest() const;
+
+    const SlicedPattern                *pattern = nullptr;
+    std::shared_ptr<const CoarseLevels> coarse;
+    Cycle                               cycle = Cycle::v;
+
+    mutable std::vector<Level> levels;
+    std::unique_ptr<Factors>   factors;
   };
 } // namespace tideline
 

@@ -15,6 +15,7 @@ namespace tideline
     constexpr double       epsilon      = std::numeric_limits<double>::epsilon();
     constexpr unsigned int n_samples    = 16;
     constexpr unsigned int max_substeps = 2000;
+    constexpr unsigned int max_inverted = 45;
 
     double product(const std::vector<double> &a, const std::vector<double> &b)
     {
@@ -73,10 +74,17 @@ namespace tideline
               *half = end;
             return;
           }
-        const double covered = substep(end, remaining);
-        if (half != nullptr && remaining > 0.5 && remaining - covered <= 0.5)
+        std::optional<double> covered = substep(end, remaining, n == 0 && A->apply_inverse);
+        if (!covered && invert(end, half, start_size))
+          return;
+        if (!covered)
+          {
+            H.clear();
+            covered = substep(end, remaining, false);
+          }
+        if (half != nullptr && remaining > 0.5 && remaining - *covered <= 0.5)
           expand(*half, follow_projected_flow(H, remaining - 0.5, 1).back());
-        remaining -= covered;
+        remaining -= *covered;
       }
   }
 
@@ -117,7 +125,7 @@ namespace tideline
     normalize(0, start_size);
   }
 
-  bool PhiFunctions::extend()
+  bool PhiFunctions::extend(const std::optional<double> reduction)
   {
     const std::size_t m = H.size() + 1;
     if (basis.size() == m)
@@ -125,36 +133,37 @@ namespace tideline
     const Augmented &last = basis[m - 1];
     Augmented       &next = basis[m];
 
-    A->apply(next.head, last.head);
-    ++applications;
-    std::vector<Multiple> terms = {{1, next.head}};
+    // The operator moves the tail on by one entry, and each entry feeds in its source.
     next.tail.assign(sources.size(), 0);
     for (std::size_t k = 0; k < sources.size(); ++k)
-      {
-        if (sources[k] != nullptr)
-          terms.emplace_back(last.tail[k] / source_size, *sources[k]);
-        if (k > 0)
-          next.tail[k] = last.tail[k - 1];
-      }
-    if (!sources.empty())
-      combine(next.head, terms);
+      next.tail[k] = reduction ? last.tail[k] + (k > 0 ? A->shift * next.tail[k - 1] : 0) :
+                                 (k > 0 ? last.tail[k - 1] : 0);
+    std::vector<Multiple> terms = {{1, reduction ? last.head : next.head}};
+    for (std::size_t k = 0; k < sources.size(); ++k)
+      if (sources[k] != nullptr)
+        terms.emplace_back((reduction ? A->shift * next.tail[k] : last.tail[k]) / source_size,
+                           *sources[k]);
 
-    // The tail spoils the symmetry a little. The error estimate holds for any basis, orthogonal or
-    // not, so Lanczos's two vectors still do.
+    ++applications;
     std::vector<double> &column = H.emplace_back(m + 1, 0.);
-    const std::size_t    first  = A->self_adjoint && m > 2 ? m - 2 : 0;
-    const Scratch        weighted(next.head);
-    A->apply_metric(weighted, next.head);
-    terms = {{1, next.head}};
-    for (std::size_t j = first; j < m; ++j)
+    if (reduction)
       {
-        column[j] = dot(weighted, basis[j].head) + product(next.tail, basis[j].tail);
-        terms.emplace_back(-column[j], basis[j].head);
+        const Scratch sum(last.head);
+        combine(sum, terms);
+        A->apply_inverse(next.head, sum, *reduction);
+        // Twice, since a spurious Ritz value near zero would stand for a huge one of A.
+        orthogonalize(0);
+        orthogonalize(0);
       }
-    combine(next.head, terms);
-    for (std::size_t j = first; j < m; ++j)
-      for (std::size_t k = 0; k < sources.size(); ++k)
-        next.tail[k] -= column[j] * basis[j].tail[k];
+    else
+      {
+        A->apply(next.head, last.head);
+        if (!sources.empty())
+          combine(next.head, terms);
+        // The tail spoils the symmetry a little. The error estimate holds for any basis, orthogonal
+        // or not, so Lanczos's two vectors still do.
+        orthogonalize(A->self_adjoint && m > 2 ? m - 2 : 0);
+      }
 
     column[m] = norm(next.head, next.tail);
     if (column[m] <= 16 * epsilon * std::sqrt(product(column, column)))
@@ -163,7 +172,67 @@ namespace tideline
     return column[m] == 0;
   }
 
-  double PhiFunctions::substep(Vector &w, const double duration)
+  void PhiFunctions::orthogonalize(const std::size_t first)
+  {
+    Augmented    &next = basis[H.size()];
+    const Scratch weighted(next.head);
+    A->apply_metric(weighted, next.head);
+    const std::vector<double> tail  = next.tail;
+    std::vector<Multiple>     terms = {{1, next.head}};
+    for (std::size_t j = first; j < H.size(); ++j)
+      {
+        const double part = dot(weighted, basis[j].head) + product(tail, basis[j].tail);
+        H.back()[j] += part;
+        terms.emplace_back(-part, basis[j].head);
+        for (std::size_t k = 0; k < sources.size(); ++k)
+          next.tail[k] -= part * basis[j].tail[k];
+      }
+    combine(next.head, terms);
+  }
+
+  bool PhiFunctions::invert(Vector &end, Vector *half, const double expected_size)
+  {
+    // Relative to the start, as the samples' errors are. Their bound is sharp, unlike the
+    // polynomial method's, and the errors of many steps add up.
+    const auto allowed = [&](const double size) {
+      return std::max(0.2 * (accuracy.absolute + accuracy.relative * size) / start_size,
+                      8 * epsilon);
+    };
+    // A vector weighs about as much as the error before it, so later solves may be looser.
+    const auto reduction = [&](const double size, const double error) {
+      return std::clamp(0.1 * allowed(size) / error, epsilon, 1e-3);
+    };
+
+    H.clear();
+    for (double error = 1, size = expected_size; H.size() < max_inverted;)
+      {
+        const bool       is_invariant = extend(reduction(size, error));
+        const FlowSample at_end       = follow_inverted_flow(H, A->shift, 1);
+        const FlowSample at_half =
+          half != nullptr ? follow_inverted_flow(H, A->shift, 0.5) : at_end;
+        error = std::min(std::max(at_end.error, at_half.error), 1.);
+        if (error <= allowed(size))
+          {
+            expand(end, at_end);
+            size = std::min(expected_size, norm(end) + start_size * error);
+            if (reduction(expected_size, 1) > 5 * reduction(size, 1))
+              return invert(end, half, size / 2);
+          }
+        if (error <= allowed(size))
+          {
+            if (half != nullptr)
+              expand(*half, at_half);
+            return true;
+          }
+        if (is_invariant)
+          break;
+      }
+    return false;
+  }
+
+  std::optional<double> PhiFunctions::substep(Vector      &w,
+                                              const double duration,
+                                              const bool   may_give_way)
   {
     const std::size_t largest    = max_dimension(w, A->self_adjoint);
     std::size_t       next_check = 1;
@@ -172,8 +241,12 @@ namespace tideline
         const bool full = extend() || H.size() == largest;
         if (!full && H.size() < next_check)
           continue;
-        if (const double covered = try_advance(w, duration, full); covered > 0)
+        const bool is_stiff =
+          may_give_way && H.size() <= 32 && largest_ritz_value(H) > A->stiff_radius;
+        if (const double covered = try_advance(w, duration, full && !is_stiff); covered > 0)
           return covered;
+        if (is_stiff)
+          return std::nullopt;
         // A check costs a dense exponential, so they get rarer.
         next_check = H.size() + 1 + H.size() / 6;
       }

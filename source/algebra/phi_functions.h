@@ -7,6 +7,7 @@
 
 #include <deque>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace tideline
@@ -21,12 +22,22 @@ namespace tideline
 
     /** In that product. Then Lanczos's short recurrence replaces Arnoldi's. */
     bool self_adjoint = false;
+
+    /** If set, it applies (1 - shift A)^-1, as Solver::solve() does. A must be self-adjoint. */
+    std::function<void(Vector &dst, const Vector &src, double reduction)> apply_inverse = {};
+    static constexpr double                                               shift         = 0.07;
+
+    /** From this spectral radius on, that takes less work than products with A do. */
+    double stiff_radius = 0;
   };
 
   /**
    * Computes w(s) = sum_k s^k phi_k(s A) v_k from one Krylov space. The sum solves w' = A w + (a
    * polynomial in s), and a few more unknowns that generate the polynomial turn that into one
    * exponential. If the largest space cannot reach s = 1, it goes there in substeps.
+   *
+   * The space needs vectors in proportion to the root of A's radius. If its first ones show a large
+   * radius, it gives way to the shift-and-invert method, which needs a dozen or two at any radius.
    */
   class PhiFunctions
   {
@@ -42,7 +53,7 @@ namespace tideline
                   Vector                            &end,
                   Vector                            *half = nullptr);
 
-    /** How often the last call applied the operator. */
+    /** How often the last call applied the operator or the inverse. */
     unsigned int n_applications() const { return applications; }
 
   private:
@@ -61,11 +72,21 @@ namespace tideline
     /** Starts a new space at w(s). */
     void restart(const Vector &w, double s);
 
-    /** Adds a basis vector, and returns whether the space is invariant. */
-    bool extend();
+    /**
+     * Adds a basis vector, and returns whether the space is invariant. With a `reduction` for its
+     * solve, the operator is the shifted inverse.
+     */
+    bool extend(std::optional<double> reduction = {});
 
-    /** Grows the space and advances `w` by at most `duration`. Returns how far. */
-    double substep(Vector &w, double duration);
+    /** Orthogonalizes the last vector against those from `first` on, and adds to H. */
+    void orthogonalize(std::size_t first);
+
+    /** As evaluate(), from the first vector of the space. Returns whether it converged. */
+    bool invert(Vector &end, Vector *half, double expected_size);
+
+    /** Grows the space and advances `w` by at most `duration`. Returns how far, or nothing if
+     * the inverse would be cheaper. */
+    std::optional<double> substep(Vector &w, double duration, bool may_give_way);
 
     /**
      * Advances `w` by `duration` if the space is large enough, or else by as much as possible if

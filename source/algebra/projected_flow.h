@@ -27,6 +27,12 @@ namespace tideline
                                                 double            duration,
                                                 unsigned int      n_samples);
 
+  /**
+   * The flow at one time, if H is the projection of (1 - shift A)^-1. The error is a bound if A is
+   * self-adjoint and has no positive eigenvalue.
+   */
+  FlowSample follow_inverted_flow(const Hessenberg &H, double shift, double time);
+
   /** The largest modulus of an eigenvalue of the square part. */
   double largest_ritz_value(const Hessenberg &H);
 } // namespace tideline

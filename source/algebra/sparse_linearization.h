@@ -6,20 +6,18 @@
 
 namespace tideline
 {
-  /** K as a BlockMatrix. The last two arguments are those of BlockSolver::reinit(). */
+  /** K as a BlockMatrix.  */
   class SparseLinearization : public Linearization
   {
   public:
     SparseLinearization(Pool<BlockSolver>                  &solvers,
                         std::shared_ptr<const SparseMatrix> M,
                         std::shared_ptr<const BlockMatrix>  K,
-                        const bool                          is_symmetric,
-                        std::vector<double>                 sizes = {})
+                        BlockSolver::Hints                  hints)
       : solvers(solvers)
       , M(std::move(M))
       , K(std::move(K))
-      , is_symmetric(is_symmetric)
-      , sizes(std::move(sizes))
+      , hints(std::move(hints))
     {}
 
     const BlockMatrix &matrix() const { return *K; }
@@ -29,7 +27,7 @@ namespace tideline
     std::shared_ptr<const Solver> solver(const double alpha, const double beta) const override
     {
       const auto result = solvers.acquire(K->layout);
-      result->reinit(alpha, *M, beta, *K, is_symmetric, sizes);
+      result->reinit(alpha, *M, beta, *K, hints);
       return result;
     }
 
@@ -37,8 +35,7 @@ namespace tideline
     Pool<BlockSolver>                        &solvers;
     const std::shared_ptr<const SparseMatrix> M;
     const std::shared_ptr<const BlockMatrix>  K;
-    const bool                                is_symmetric;
-    const std::vector<double>                 sizes;
+    const BlockSolver::Hints                  hints;
   };
 } // namespace tideline
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <limits>
 #include <map>
 
@@ -111,19 +112,6 @@ namespace tideline
     return k;
   }
 
-  void SlicedPattern::update_ghosts(double *values) const
-  {
-    if (partitioner->n_mpi_processes() == 1)
-      return;
-    thread_local std::vector<double> outgoing;
-    outgoing.resize(partitioner->n_import_indices());
-    const dealii::ArrayView<double> ghosts(values + n_rows(), partitioner->n_ghost_indices());
-    std::vector<MPI_Request>        requests;
-    partitioner->export_to_ghosted_array_start<double>(
-      0, {values, n_rows()}, {outgoing.data(), outgoing.size()}, ghosts, requests);
-    partitioner->export_to_ghosted_array_finish<double>(ghosts, requests);
-  }
-
   SparseMatrix::SparseMatrix(const SlicedPattern &pattern)
     : pattern(&pattern)
     , values(pattern.n_slots(), 0)
@@ -143,6 +131,20 @@ namespace tideline
     kernels::combine(values.size(), terms.data(), b == 0 ? 1 : 2, values.data());
   }
 
+  void SparseMatrix::subtract_product(const SparseMatrix &A, const double *diagonal)
+  {
+    const kernels::Slices slices = pattern->slices();
+    const auto subtract = [=, dst = values.data(), src = A.data()](const unsigned int column,
+                                                                   const std::size_t  slot) {
+      dst[slot] -= src[slot] * diagonal[column];
+    };
+    for (std::size_t slot = 0, end = slices.starts[slices.n_rows / slice_height]; slot < end;
+         ++slot)
+      subtract(slices.columns[slot], slot);
+    for (std::size_t row = slices.n_rows - slices.n_rows % slice_height; row < slices.n_rows; ++row)
+      pattern->for_each_entry_of(row, subtract);
+  }
+
   double SparseMatrix::vmult(double *dst, const double *src) const
   {
     if (pattern->partitioner->n_mpi_processes() == 1)
@@ -156,6 +158,24 @@ namespace tideline
 
   double SparseMatrix::vmult_ghosted(double *dst, const double *src) const
   {
-    return kernels::multiply(pattern->slices(), values.data(), src, dst);
+    return kernels::Sparse<double>::loops().multiply(pattern->slices(), values.data(), src, dst);
+  }
+
+  void SparseMatrix::copy_diagonal(double *diagonal) const
+  {
+    const kernels::Slices slices = pattern->slices();
+    const std::size_t     n_full = slices.n_rows / slice_height;
+    for (std::size_t slice = 0; slice < n_full; ++slice)
+      std::memcpy(diagonal + slice * slice_height,
+                  &values[slices.starts[slice]],
+                  slice_height * sizeof(double));
+    std::copy_n(&values[slices.starts[n_full]],
+                slices.n_rows % slice_height,
+                diagonal + n_full * slice_height);
+  }
+
+  void SparseMatrix::sum_rows(double *sums, double *sizes) const
+  {
+    kernels::Sparse<double>::loops().sum_rows(pattern->slices(), values.data(), sums, sizes);
   }
 } // namespace tideline

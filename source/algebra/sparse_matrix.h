@@ -1,10 +1,9 @@
 #ifndef tideline_algebra_sparse_matrix_h
 #define tideline_algebra_sparse_matrix_h
 
-#include "algebra/kernels.h"
+#include "algebra/ghosts.h"
 #include "algebra/large_array.h"
-
-#include <deal.II/base/partitioner.h>
+#include "algebra/sparse_kernels.h"
 
 #include <cstdint>
 #include <memory>
@@ -69,7 +68,11 @@ namespace tideline
     }
 
     /** Fills the ghost entries that follow the owned ones in `values`. */
-    void update_ghosts(double *values) const;
+    template <typename Number>
+    void update_ghosts(Number *values) const
+    {
+      tideline::update_ghosts(*partitioner, values);
+    }
 
     kernels::Slices slices() const
     {
@@ -112,13 +115,21 @@ namespace tideline
     /** Sets this matrix to a A + b B. Either may be this matrix. */
     void combine(double a, const SparseMatrix &A, double b, const SparseMatrix &B);
 
+    /** Subtracts A times a diagonal matrix, which includes the ghosts. */
+    void subtract_product(const SparseMatrix &A, const double *diagonal);
+
     /**
      * Sets dst = A src on the owned entries, fetching the ghosts of `src`. Returns this process's
      * part of dst . src.
      */
     double vmult(double *dst, const double *src) const;
 
-    /** The same, for a source that has its ghosts. */
+    void copy_diagonal(double *diagonal) const;
+
+    /** Sets each owned row's sum, and unless it is null the sum of its entries' sizes. */
+    void sum_rows(double *sums, double *sizes = nullptr) const;
+
+    /** As vmult(), for a source that has its ghosts. */
     double vmult_ghosted(double *dst, const double *src) const;
 
   private:

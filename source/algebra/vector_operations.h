@@ -79,9 +79,10 @@ namespace tideline
     /** Of each species of `v`, or with `inverse` of `v` over the lumped mass. */
     std::vector<double> root_mean_squares(const Vector &v, bool inverse) const;
 
-  private:
+    /** As operator(), from the root mean squares. */
     double ratio(const std::vector<double> &errors) const;
 
+  private:
     const Vector       &weights;
     unsigned int        n_species;
     double              measure;

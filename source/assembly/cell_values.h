@@ -145,6 +145,28 @@ namespace tideline
     const Shapes                        *shapes      = nullptr;
     std::array<const double *, spacedim> coordinates = {};
   };
+
+  /** Calls `work` with the CellValues that suit the element. */
+  template <int spacedim = 1, typename Work>
+  void with_cell_values(const Element    &element,
+                        const ShapeTable &table,
+                        const Points     &positions,
+                        const Work       &work)
+  {
+    if constexpr (spacedim < 3)
+      if (positions.dimension() > spacedim)
+        return with_cell_values<spacedim + 1>(element, table, positions, work);
+
+    if (element.is_linear_simplex() && table.weights.size() == 1)
+      {
+        if (element.dimension == spacedim)
+          return work(CellValues<spacedim, spacedim + 1>(element, table, positions));
+        if constexpr (spacedim > 1)
+          if (element.dimension + 1 == spacedim)
+            return work(CellValues<spacedim, spacedim>(element, table, positions));
+      }
+    work(CellValues<spacedim, 0>(element, table, positions));
+  }
 } // namespace tideline
 
 #endif

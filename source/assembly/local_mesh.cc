@@ -1,5 +1,7 @@
 #include "assembly/local_mesh.h"
 
+#include <tideline/algebra/system.h>
+
 #include "algebra/ordering.h"
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -17,12 +19,17 @@ namespace tideline
 
     constexpr unsigned int absent = -1;
 
-    /** The unknowns of the whole mesh, each process's in one range. */
+    /** The unknowns of all processes, of which this one owns a range. */
     struct Numbering
     {
       std::vector<unsigned int> unknown_of_node;
-      std::vector<unsigned int> master_of_unknown;
-      std::vector<unsigned int> range_starts;
+      unsigned int              first;
+      unsigned int              last;
+
+      bool owns(const unsigned int node) const
+      {
+        return unknown_of_node[node] >= first && unknown_of_node[node] < last;
+      }
     };
 
     /** Each vertex's process: from METIS, or else by cutting `order` into equal parts. */
@@ -48,66 +55,79 @@ namespace tideline
       return owners;
     }
 
-    Numbering number_unknowns(const NodalMesh &mesh, const unsigned int n_processes)
+    /** Which of these nodes share a cell, themselves or through their periodic copies. */
+    Graph couplings_of(const std::vector<unsigned int> &masters, const NodalMesh &mesh)
     {
-      std::vector<unsigned int> masters;
-      std::vector<unsigned int> vertex_of_master(mesh.nodes.size());
-      for (unsigned int node = 0; node < mesh.nodes.size(); ++node)
-        if (mesh.masters[node] == node)
-          {
-            vertex_of_master[node] = masters.size();
-            masters.push_back(node);
-          }
+      std::vector<unsigned int> vertices(mesh.nodes.size(), absent);
+      for (unsigned int vertex = 0; vertex < masters.size(); ++vertex)
+        vertices[masters[vertex]] = vertex;
 
-      Graph graph(masters.size());
+      Graph                     graph(masters.size());
+      std::vector<unsigned int> in_cell;
       for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
-        for (unsigned int i = 0; i < mesh.cells.nodes_each; ++i)
-          for (unsigned int j = 0; j < mesh.cells.nodes_each; ++j)
-            graph[vertex_of_master[mesh.masters[mesh.cells[cell][i]]]].push_back(
-              vertex_of_master[mesh.masters[mesh.cells[cell][j]]]);
+        {
+          in_cell.clear();
+          for (unsigned int i = 0; i < mesh.cells.nodes_each; ++i)
+            if (const unsigned int vertex = vertices[mesh.masters[mesh.cells[cell][i]]];
+                vertex != absent)
+              in_cell.push_back(vertex);
+          for (const unsigned int vertex : in_cell)
+            graph[vertex].insert(graph[vertex].end(), in_cell.begin(), in_cell.end());
+        }
       for (std::vector<unsigned int> &neighbours : graph)
         {
           std::sort(neighbours.begin(), neighbours.end());
           neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
         }
+      return graph;
+    }
 
-      std::vector<unsigned int>       order  = order_by_fronts(graph);
-      const std::vector<unsigned int> owners = partition(graph, order, n_processes);
-      std::stable_sort(order.begin(), order.end(), [&](const unsigned int a, const unsigned int b) {
-        return owners[a] < owners[b];
-      });
+    Numbering number_unknowns(const NodalMesh &mesh, MPI_Comm communicator)
+    {
+      namespace MPI = dealii::Utilities::MPI;
 
-      Numbering numbering{std::vector<unsigned int>(mesh.nodes.size()),
-                          {},
-                          std::vector<unsigned int>(n_processes + 1, 0)};
-      for (const unsigned int vertex : order)
+      std::vector<unsigned int> masters;
+      for (unsigned int node = 0; mesh.owns(node); ++node)
+        if (mesh.masters[node] == node)
+          masters.push_back(node);
+      const Graph               graph = couplings_of(masters, mesh);
+      std::vector<unsigned int> order = order_by_fronts(graph);
+
+      unsigned int n_owned = order.size();
+      if (!mesh.is_divided())
         {
-          numbering.unknown_of_node[masters[vertex]] = numbering.master_of_unknown.size();
-          numbering.master_of_unknown.push_back(masters[vertex]);
-          ++numbering.range_starts[owners[vertex] + 1];
+          const auto owners = partition(graph, order, MPI::n_mpi_processes(communicator));
+          std::stable_sort(
+            order.begin(), order.end(), [&](const unsigned int a, const unsigned int b) {
+              return owners[a] < owners[b];
+            });
+          n_owned = std::count(owners.begin(), owners.end(), MPI::this_mpi_process(communicator));
         }
-      for (unsigned int node = 0; node < mesh.nodes.size(); ++node)
-        numbering.unknown_of_node[node] = numbering.unknown_of_node[mesh.masters[node]];
-      std::partial_sum(numbering.range_starts.begin(),
-                       numbering.range_starts.end(),
-                       numbering.range_starts.begin());
+      const std::vector<unsigned int> counts = MPI::all_gather(communicator, n_owned);
+      const unsigned int              first =
+        std::accumulate(counts.begin(), counts.begin() + MPI::this_mpi_process(communicator), 0U);
+
+      Vector unknowns(mesh.partitioner);
+      for (unsigned int i = 0; i < order.size(); ++i)
+        unknowns.local_element(masters[order[i]]) = i + (mesh.is_divided() ? first : 0);
+      unknowns.update_ghost_values();
+      Numbering numbering{{}, first, first + n_owned};
+      for (const unsigned int master : mesh.masters)
+        numbering.unknown_of_node.push_back(
+          static_cast<unsigned int>(unknowns.local_element(master)));
       return numbering;
     }
 
-    /** The elements with an unknown in the range, in the order of the unknowns. */
-    Connectivity touching(const Connectivity &all,
-                          const Numbering    &numbering,
-                          const unsigned int  first,
-                          const unsigned int  last)
+    /** The elements with an owned unknown, in the order of the unknowns. */
+    Connectivity touching(const Connectivity &all, const Numbering &numbering)
     {
       std::vector<std::pair<unsigned int, std::size_t>> keyed;
       for (std::size_t element = 0; element < all.size(); ++element)
         {
           unsigned int lowest = absent;
           for (unsigned int i = 0; i < all.nodes_each; ++i)
-            if (const unsigned int unknown = numbering.unknown_of_node[all[element][i]];
-                unknown >= first && unknown < last)
-              lowest = std::min(lowest, unknown);
+            if (numbering.owns(all[element][i]))
+              lowest = std::min(lowest, numbering.unknown_of_node[all[element][i]]);
           if (lowest != absent)
             keyed.emplace_back(lowest, element);
         }
@@ -120,47 +140,46 @@ namespace tideline
     }
   } // namespace
 
-  LocalMesh::LocalMesh(const NodalMesh &whole, MPI_Comm communicator)
-    : element(whole.element)
-    , boundaries(whole.boundaries)
+  LocalMesh::LocalMesh(const NodalMesh &given, MPI_Comm communicator)
+    : element(given.element)
+    , boundaries(given.boundaries)
   {
-    namespace MPI = dealii::Utilities::MPI;
+    const Numbering numbering = number_unknowns(given, communicator);
+    cells                     = touching(given.cells, numbering);
+    for (const Connectivity &patch : given.patches)
+      patches.push_back(touching(patch, numbering));
 
-    const Numbering    numbering = number_unknowns(whole, MPI::n_mpi_processes(communicator));
-    const unsigned int first     = numbering.range_starts[MPI::this_mpi_process(communicator)];
-    const unsigned int last      = numbering.range_starts[MPI::this_mpi_process(communicator) + 1];
-    cells                        = touching(whole.cells, numbering, first, last);
-    for (const Connectivity &patch : whole.patches)
-      patches.push_back(touching(patch, numbering, first, last));
-
-    dealii::IndexSet owned(numbering.master_of_unknown.size());
-    dealii::IndexSet ghosts(owned.size());
-    owned.add_range(first, last);
-    std::set<global_dof_index> foreign;
+    std::vector<unsigned int>                owned_masters(numbering.last - numbering.first);
+    std::map<global_dof_index, unsigned int> ghost_masters;
     for (const unsigned int node : cells.nodes)
-      if (const unsigned int unknown = numbering.unknown_of_node[node];
-          unknown < first || unknown >= last)
-        foreign.insert(unknown);
-    ghosts.add_indices(foreign.begin(), foreign.end());
+      (numbering.owns(node) ? owned_masters[numbering.unknown_of_node[node] - numbering.first] :
+                              ghost_masters[numbering.unknown_of_node[node]]) = given.masters[node];
+
+    dealii::IndexSet owned(dealii::Utilities::MPI::max(numbering.last, communicator));
+    dealii::IndexSet ghosts(owned.size());
+    owned.add_range(numbering.first, numbering.last);
+    for (const auto &ghost : ghost_masters)
+      ghosts.add_index(ghost.first);
     partitioner = std::make_shared<SlicedPattern::Partitioner>(owned, ghosts, communicator);
 
-    std::vector<unsigned int> local_numbers(whole.nodes.size(), absent);
+    std::vector<unsigned int> local_numbers(given.nodes.size(), absent);
     const auto                localize = [&](const unsigned int node) {
       if (local_numbers[node] == absent)
         {
-          local_numbers[node] = whole_numbers.size();
-          whole_numbers.push_back(node);
-          unknowns.push_back(local_numbers[whole.masters[node]]);
+          local_numbers[node] = given_nodes.size();
+          given_nodes.push_back(node);
+          whole_numbers.push_back(given.numbers[node]);
+          unknowns.push_back(local_numbers[given.masters[node]]);
         }
       return local_numbers[node];
     };
-    for (const dealii::IndexSet *set : {&owned, &ghosts})
-      for (const global_dof_index unknown : *set)
-        localize(numbering.master_of_unknown[unknown]);
+    std::for_each(owned_masters.begin(), owned_masters.end(), localize);
+    for (const auto &ghost : ghost_masters)
+      localize(ghost.second);
     std::transform(cells.nodes.begin(), cells.nodes.end(), cells.nodes.begin(), localize);
     for (Connectivity &patch : patches)
       std::transform(patch.nodes.begin(), patch.nodes.end(), patch.nodes.begin(), localize);
-    nodes = whole.nodes.select(whole_numbers);
+    nodes = given.nodes.select(given_nodes);
   }
 
   SlicedPattern LocalMesh::make_pattern() const

@@ -15,7 +15,7 @@ namespace tideline
    */
   struct LocalMesh
   {
-    LocalMesh(const NodalMesh &whole, MPI_Comm communicator);
+    LocalMesh(const NodalMesh &given, MPI_Comm communicator);
 
     unsigned int n_owned() const { return partitioner->locally_owned_size(); }
 
@@ -40,8 +40,9 @@ namespace tideline
     std::vector<Connectivity> patches;
     std::vector<Boundary>     boundaries;
 
-    /** For each node: its unknown, and its number in the whole mesh. */
+    /** For each node: its unknown, its node in the given mesh, and its number in the whole one. */
     std::vector<unsigned int> unknowns;
+    std::vector<unsigned int> given_nodes;
     std::vector<unsigned int> whole_numbers;
 
     std::shared_ptr<const SlicedPattern::Partitioner> partitioner;

@@ -100,6 +100,17 @@ namespace tideline
     return MPI::n_mpi_processes(communicator) == 1 ? MPI_COMM_SELF : communicator;
   }
 
+  double share_of_machine(MPI_Comm communicator)
+  {
+    if (communicator == MPI_COMM_SELF)
+      return 1;
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    const double n_here = dealii::Utilities::MPI::n_mpi_processes(machine);
+    MPI_Comm_free(&machine);
+    return n_here / dealii::Utilities::MPI::n_mpi_processes(communicator);
+  }
+
   void reduce(double *values, const std::size_t n, MPI_Comm communicator, MPI_Op operation)
   {
     if (communicator != MPI_COMM_SELF)

@@ -25,6 +25,9 @@ namespace tideline
    */
   MPI_Comm simplest_communicator(MPI_Comm communicator);
 
+  /** The part of the processes that run on this one's machine, and so share its memory. */
+  double share_of_machine(MPI_Comm communicator);
+
   /** Replaces the values by their sums over all processes, or by another reduction. */
   void reduce(double *values, std::size_t n, MPI_Comm communicator, MPI_Op operation = MPI_SUM);
 

@@ -24,13 +24,14 @@ namespace tideline
                                    error.message()));
     }
 
-    std::error_code write(const std::filesystem::path &path,
-                          const std::string_view       content,
-                          const std::ios::openmode     mode)
+    std::error_code write(const std::filesystem::path         &path,
+                          const std::vector<std::string_view> &parts,
+                          const std::ios::openmode             mode)
     {
       errno = 0;
       std::ofstream file(path, std::ios::binary | mode);
-      file << content;
+      for (const std::string_view part : parts)
+        file << part;
       file.close();
       return file ? std::error_code() :
                     std::error_code(errno != 0 ? errno : EIO, std::generic_category());
@@ -59,9 +60,16 @@ namespace tideline
                   const std::string_view       content,
                   const bool                   durable)
   {
+    write_file(path, std::vector{content}, durable);
+  }
+
+  void write_file(const std::filesystem::path         &path,
+                  const std::vector<std::string_view> &parts,
+                  const bool                           durable)
+  {
     const std::filesystem::path draft =
       path.parent_path() / ("." + path.filename().string() + ".tideline-draft");
-    std::error_code error = write(draft, content, std::ios::trunc);
+    std::error_code error = write(draft, parts, std::ios::trunc);
     if (!error && durable)
       error = synchronize(draft);
     if (!error)
@@ -78,7 +86,7 @@ namespace tideline
     std::error_code      error;
     const std::uintmax_t size = std::filesystem::file_size(path, error);
     check(error, path);
-    error = write(path, content, std::ios::app);
+    error = write(path, {content}, std::ios::app);
     if (std::error_code ignored; error)
       std::filesystem::resize_file(path, size, ignored);
     check(error, path);

@@ -20,6 +20,11 @@ namespace tideline
                   std::string_view             content,
                   bool                         durable = false);
 
+  /** The same for content in parts, which spares joining them. */
+  void write_file(const std::filesystem::path         &path,
+                  const std::vector<std::string_view> &parts,
+                  bool                                 durable = false);
+
   /** The file gains all of `content`, or none of it. */
   void append_to_file(const std::filesystem::path &path, std::string_view content);
 

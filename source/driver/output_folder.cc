@@ -1,8 +1,8 @@
 #include "driver/output_folder.h"
 
 #include "base/collective.h"
+#include "output/film.h"
 #include "output/summary_formats.h"
-#include "report/film.h"
 
 #include <fmt/format.h>
 

@@ -6,6 +6,9 @@
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
 
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
+
 #include <fmt/format.h>
 
 namespace tideline
@@ -37,6 +40,27 @@ namespace tideline
       return std::nullopt;
     }
 
+    /** A multigrid cycle on each species, as a preconditioner for deal.II's solvers. */
+    struct Cycles
+    {
+      Cycles(const BlockMatrix &A, const Cycle cycle)
+        : layout(A.layout)
+        , of_species(layout.n_species())
+      {
+        for (unsigned int s = 0; s < of_species.size(); ++s)
+          of_species[s].reinit(A, s, std::make_shared<CoarseLevels>(A, s), cycle);
+      }
+
+      void vmult(Vector &dst, const Vector &src) const
+      {
+        for (unsigned int s = 0; s < of_species.size(); ++s)
+          of_species[s].apply(layout.part(dst, s), layout.part(src, s));
+      }
+
+      const BlockLayout     &layout;
+      std::vector<Multigrid> of_species;
+    };
+
     /** Returns the iterations, or nothing if it fails. */
     std::optional<unsigned int> solve_linear(Vector            &x,
                                              const BlockMatrix &A,
@@ -45,10 +69,23 @@ namespace tideline
                                              const Cycle        cycle,
                                              const double       reduction)
     {
-      Multigrid multigrid;
-      multigrid.reinit(A, symmetric, Multigrid::coarsen(A, cycle));
-      if (const auto n_iterations = multigrid.solve(x, rhs, reduction))
-        return n_iterations;
+      using namespace dealii;
+
+      const Cycles     cycles(A, cycle);
+      ReductionControl control(300, 1e-145, reduction, false, false);
+      x = 0;
+      try
+        {
+          // The flexible form, because cycles in single precision are not quite linear.
+          if (symmetric)
+            SolverCG<Vector>(control).solve(A, x, rhs, cycles);
+          else
+            SolverFGMRES<Vector>(control, SolverFGMRES<Vector>::AdditionalData(40))
+              .solve(A, x, rhs, cycles);
+          return control.last_step();
+        }
+      catch (const SolverControl::NoConvergence &)
+        {}
       if (DirectSolver direct; x.size() <= max_steady_factored)
         if (direct.reinit(A); direct.solve(x, rhs))
           return 0;

@@ -94,6 +94,7 @@ namespace tideline
         limit,
         settings.adaptive() ? "" : ", or try an adaptive step"));
 
+    std::optional<Miss> miss;
     for (double growth = max_growth;; growth = 1)
       {
         if (current.time() >= horizon)
@@ -104,7 +105,7 @@ namespace tideline
           {
             look_ahead(tau);
             const double ratio  = attempt(time);
-            const double factor = std::clamp(step_factor(tau, ratio), max_shrink, growth);
+            const double factor = std::clamp(step_factor(tau, ratio, miss), max_shrink, growth);
 
             if (ratio > 1 && !may_force(tau * factor, ratio))
               {
@@ -112,6 +113,7 @@ namespace tideline
                        factor,
                        "the error " + trial.snapshot->locate_maximum(error) +
                          " stays above the tolerance");
+                miss = {tau, ratio};
                 continue;
               }
             last_ratio = ratio;
@@ -218,8 +220,18 @@ namespace tideline
              settings.start + (n + 2) * settings.step_size;
   }
 
-  double Stepper::step_factor(const double tau, const double ratio) const
+  double Stepper::step_factor(const double               tau,
+                              const double               ratio,
+                              const std::optional<Miss> &miss) const
   {
+    // With rough data the error falls more slowly than the order says. Two misses show how.
+    if (miss && ratio > 1)
+      {
+        const double power = std::log(miss->ratio / ratio) / std::log(miss->tau / tau);
+        if (power < properties.estimate_order + 1)
+          return safety * std::pow(ratio, -1 / std::max(power, 1.));
+      }
+
     const double exponent = 1. / (properties.estimate_order + 1);
     const double factor   = safety * std::pow(ratio, -exponent);
     if (n_steps == 0 || ratio > 1)

@@ -53,6 +53,13 @@ namespace tideline
     unsigned int n_rejected = 0;
 
   private:
+    /** A rejected attempt, with its error over the allowed one. */
+    struct Miss
+    {
+      double tau;
+      double ratio;
+    };
+
     /** `limit` is the longest step that the domain allows. */
     double next_time(double limit) const;
 
@@ -60,7 +67,7 @@ namespace tideline
     double next_grid_time() const;
 
     /** By how much to change a step that had this error over the allowed one. */
-    double step_factor(double tau, double ratio) const;
+    double step_factor(double tau, double ratio, const std::optional<Miss> &miss) const;
 
     /** The error that a step of this size may make. */
     Accuracy allowed_error(double tau) const;

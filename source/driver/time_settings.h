@@ -3,7 +3,7 @@
 
 #include <tideline/parameters/section.h>
 
-#include "algebra/coarse_levels.h"
+#include "algebra/multigrid.h"
 
 namespace tideline
 {

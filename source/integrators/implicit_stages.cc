@@ -2,9 +2,10 @@
 
 #include <tideline/base/errors.h>
 
-#include "algebra/vector_operations.h"
+#include "algebra/block_solver.h"
 
 #include <cmath>
+#include <deque>
 #include <limits>
 #include <random>
 
@@ -24,16 +25,28 @@ namespace tideline
   ImplicitStages::ImplicitStages(const Matrix &W)
     : stages(W.size())
     , W(W)
-    , L(W)
     , residuals(W.size())
+    , solvers(W.size())
   {
-    // Crout's factorization, by column operations.
-    for (std::size_t k = 0; k < L.size(); ++k)
-      for (std::size_t j = k + 1; j < L.size(); ++j)
+    const std::size_t s = W.size();
+    Matrix            one(s, std::vector<double>(s, 0));
+    for (std::size_t i = 0; i < s; ++i)
+      one[i][i] = 1;
+    plain = mixing = {one, W};
+
+    // Column operations from the left give the one, and row operations from below the other.
+    for (std::size_t k = 0; k < s; ++k)
+      for (std::size_t j = k + 1; j < s; ++j)
         {
-          const double factor = L[k][j] / L[k][k];
-          for (std::size_t i = k; i < L.size(); ++i)
-            L[i][j] -= factor * L[i][k];
+          const std::size_t pivot = s - 1 - k, row = s - 1 - j;
+          const double      of_column = plain.L[k][j] / plain.L[k][k];
+          const double      of_row    = mixing.L[row][pivot] / mixing.L[pivot][pivot];
+          for (std::size_t i = 0; i < s; ++i)
+            {
+              plain.L[i][j] -= of_column * plain.L[i][k];
+              mixing.L[row][i] -= of_row * mixing.L[pivot][i];
+              mixing.G[row][i] -= of_row * mixing.G[pivot][i];
+            }
         }
   }
 
@@ -43,6 +56,32 @@ namespace tideline
                              const System::Properties &properties,
                              const bool                may_give_up)
   {
+    const Task task{y, tau, accuracy, properties, may_give_up};
+    Outcome    outcome = Outcome::diverged;
+    if (stages.size() > 1)
+      {
+        std::deque<Scratch> guesses;
+        for (const Stage &stage : stages)
+          combine(guesses.emplace_back(y), {{1, stage.u}});
+        try
+          {
+            outcome = iterate(task, mixing);
+          }
+        catch (const StepFailure &)
+          {}
+        for (std::size_t i = 0; outcome == Outcome::diverged && i < stages.size(); ++i)
+          stages[i].u = *guesses[i];
+      }
+    if (outcome == Outcome::diverged)
+      outcome = iterate(task, plain);
+    solvers.assign(solvers.size(), nullptr);
+    if (outcome != Outcome::converged)
+      throw StepFailure("the iteration for the implicit stages did not converge");
+  }
+
+  ImplicitStages::Outcome ImplicitStages::iterate(const Task &task, const Splitting &splitting)
+  {
+    const auto &[y, tau, accuracy, properties, may_give_up] = task;
     const bool nonlinear = properties.forcing >= System::Forcing::nonlinear;
     for (std::size_t i = 0; i < stages.size(); ++i)
       {
@@ -52,56 +91,91 @@ namespace tideline
         stage.snapshot->constrain(stage.u);
         stage.snapshot->apply_mass(stage.y, stage.u);
       }
+    changes.assign(stages.size(), std::vector<double>(properties.n_species, HUGE_VAL));
 
     // Solvers for matrices that are not symmetric converge erratically, and need a margin.
     const bool   symmetric = properties.symmetric && properties.forcing <= System::Forcing::given;
     const double loosest   = symmetric ? sweep_contraction : sweep_contraction / 3;
+    const double useful    = stages.size() > 1 ? loosest : nonlinear ? 1e-3 : 1e-13;
 
     const Scratch correction(y);
     double        previous      = std::numeric_limits<double>::infinity();
+    double        first         = previous;
     double        best          = previous;
     double        at_full_speed = previous;
+    double        change        = previous;
+    double        rate          = 0;
     unsigned int  n_stalled     = 0;
     for (unsigned int n = 0; n < max_sweeps; ++n)
       {
-        // The residual bounds the error. The last correction would not: after an inexact solve it
-        // can be tiny while a smooth error remains.
         update_residuals(y, tau);
         const ErrorNorm norm(
           *stages.back().snapshot, stages.back().u, properties.n_species, accuracy);
-        double error = 0;
-        for (std::size_t i = 0; i < stages.size(); ++i)
-          error = std::max(error, norm.of_residual(residuals[i]));
+        const double error = error_in(norm, n == 0 ? 1 : rate / (1 - rate));
         if (!std::isfinite(error))
           throw StepFailure("the solution is not finite");
         if (n > 0 && error <= 1)
-          return;
+          return Outcome::converged;
 
         // In a stiff step, rounding alone can keep the residual above the bound.
         n_stalled = error < 0.9 * best ? 0 : n_stalled + 1;
         if (n_stalled > 1)
-          {
-            const double change = norm(correction);
-            if (change <= std::max(0.1, 1e-10 / accuracy.relative) ||
-                (change <= 1e-4 / accuracy.relative && error <= rounding_level(norm, tau)))
-              return;
-          }
+          if (const double last = norm(correction);
+              last <= std::max(0.1, 1e-10 / accuracy.relative) ||
+              (last <= 1e-4 / accuracy.relative && error <= rounding_level(norm, tau)))
+            return Outcome::converged;
+        first = n == 0 ? error : first;
+        if (n_stalled > stages.size() + 5 ||
+            (&splitting == &mixing && error > 3 * std::max(first, 1.)))
+          break;
         // The first sweeps may gain nothing, so the rate counts from the last of those.
         at_full_speed          = n < stages.size() ? error : at_full_speed;
         const double n_counted = double(n) + 1 - double(stages.size());
-        if (n_stalled > stages.size() + 5 ||
-            (may_give_up && n_counted >= 4 &&
-             error > at_full_speed * std::pow(slow_contraction, n_counted)))
-          break;
+        if (may_give_up && n_counted >= 4 &&
+            error > at_full_speed * std::pow(slow_contraction, n_counted))
+          return Outcome::too_slow;
 
         if (n == 0 || (nonlinear && (stages.size() == 1 || error > 0.4 * previous)))
-          linearize(tau);
-        const double useful = stages.size() > 1 ? loosest : nonlinear ? 1e-3 : 1e-13;
-        sweep(std::clamp(0.1 / error, useful, loosest), correction);
-        previous = error;
-        best     = n == 0 ? best : std::min(best, error);
+          linearize(splitting.L, tau);
+        const double reduction = std::clamp(0.1 / error, useful, loosest);
+        sweep(splitting, reduction, norm, correction);
+
+        const double before = std::exchange(change, largest_change(norm));
+        rate                = stages.size() == 1 && !nonlinear ?
+                                std::min(3 * reduction * std::max(1., error / change), 0.5) :
+                              n == 0 ? 0.5 :
+                                       std::clamp(change / before, 0.2, 0.9);
+        previous            = error;
+        best                = n == 0 ? best : std::min(best, error);
       }
-    throw StepFailure("the iteration for the implicit stages did not converge");
+    return Outcome::diverged;
+  }
+
+  double ImplicitStages::largest_change(const ErrorNorm &norm) const
+  {
+    double largest = 1e-100;
+    for (std::vector<double> sizes : changes)
+      {
+        std::replace(sizes.begin(), sizes.end(), HUGE_VAL, 0.);
+        largest = std::max(largest, norm.ratio(sizes));
+      }
+    return largest;
+  }
+
+  double ImplicitStages::error_in(const ErrorNorm &norm, const double share) const
+  {
+    // The residual bounds the error, but overrates a rough one by its stiffness. After Jacobi's
+    // inexact solves a correction can be tiny while a smooth error remains; not so after
+    // multigrid's.
+    double error = 0;
+    for (std::size_t i = 0; i < stages.size(); ++i)
+      {
+        std::vector<double> sizes = norm.root_mean_squares(residuals[i], true);
+        for (std::size_t s = 0; s < sizes.size(); ++s)
+          sizes[s] = std::isfinite(sizes[s]) ? std::min(sizes[s], share * changes[i][s]) : sizes[s];
+        error = std::max(error, norm.ratio(sizes));
+      }
+    return error;
   }
 
   double ImplicitStages::rounding_level(const ErrorNorm &norm, const double tau) const
@@ -118,12 +192,15 @@ namespace tideline
     return 10 * std::numeric_limits<double>::epsilon() * tau * norm.of_residual(product);
   }
 
-  void ImplicitStages::linearize(const double tau)
+  void ImplicitStages::linearize(const Matrix &L, const double tau)
   {
-    for (std::size_t i = 0; i < stages.size(); ++i)
+    // Each is let go first, so that its storage can be used again.
+    for (std::size_t i = stages.size(); i-- > 0;)
       {
-        stages[i].solver.reset(); // so that its storage can be used again
-        stages[i].solver = stages[i].snapshot->linearize(stages[i].u)->solver(L[i][i], tau);
+        solvers[i].reset();
+        stages[0].linearization.reset();
+        stages[0].linearization = stages[i].snapshot->linearize(stages[i].u);
+        solvers[i]              = stages[0].linearization->solver(L[i][i], tau);
       }
   }
 
@@ -144,18 +221,31 @@ namespace tideline
       }
   }
 
-  void ImplicitStages::sweep(const double reduction, Vector &correction)
+  void ImplicitStages::sweep(const Splitting &splitting,
+                             const double     reduction,
+                             const ErrorNorm &norm,
+                             Vector          &correction)
   {
     for (std::size_t i = 0; i < stages.size(); ++i)
       {
         Stage                &stage = stages[i];
-        std::vector<Multiple> terms = {{1, residuals[i]}};
-        for (std::size_t j = 0; j < i; ++j)
-          terms.emplace_back(-L[i][j], residuals[j]);
-        if (i > 0)
+        std::vector<Multiple> terms;
+        for (std::size_t j = 0; j < stages.size(); ++j)
+          if (const double factor = j < i ? -splitting.L[i][j] : splitting.G[i][j]; factor != 0)
+            terms.emplace_back(factor, residuals[j]);
+        if (terms.size() > 1)
           combine(residuals[i], terms);
 
-        stage.solver->solve(correction, residuals[i], reduction);
+        solvers[i]->solve(correction, residuals[i], reduction);
+        const auto *const own = dynamic_cast<const BlockSolver *>(solvers[i].get());
+        changes[i].assign(changes[i].size(), HUGE_VAL);
+        std::vector<double> sizes;
+        for (unsigned int s = 0; own != nullptr && s < changes[i].size(); ++s)
+          if (own->uses_multigrid(s))
+            {
+              sizes         = sizes.empty() ? norm.root_mean_squares(correction, false) : sizes;
+              changes[i][s] = sizes[s];
+            }
         stage.snapshot->apply_mass(residuals[i], correction);
         combine(stage.u, {{1, stage.u}, {1, correction}});
         combine(stage.y, {{1, stage.y}, {1, residuals[i]}});

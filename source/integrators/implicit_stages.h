@@ -11,9 +11,14 @@ namespace tideline
    * Solves sum_j W_ij (M_j U_j - y) = tau f_i(U_i) for the stages U_i.
    *
    * M differs between the stages, so W cannot be diagonalized. Each sweep is a Newton step in which
-   * W is replaced by its lower triangular factor L: the stages then follow one by one, from real
-   * solves with their own matrices. Sweeps are exact for very stiff modes at once, and for slow
-   * ones after as many as there are stages.
+   * G W is replaced by a lower triangular matrix L: the stages then follow one by one, from real
+   * solves with their own matrices.
+   *
+   * With the upper triangular G for which G W = L, as van der Houwen and de Swart choose it, a
+   * sweep is exact for slow modes and gains a digit on all others. But it mixes the stages'
+   * residuals, which fails if their stiff modes differ much. Then G = 1, and L is W's lower factor:
+   * that is exact for very stiff modes at once, and for slow ones after as many sweeps as there are
+   * stages.
    */
   class ImplicitStages
   {
@@ -26,8 +31,8 @@ namespace tideline
       Vector                          u;
       Vector                          y;
 
-      /** With L_ii M + tau K. */
-      std::shared_ptr<const Solver> solver;
+      /** Near `u`; only the first stage keeps it. */
+      std::shared_ptr<const Linearization> linearization;
     };
 
     explicit ImplicitStages(const Matrix &W);
@@ -45,19 +50,61 @@ namespace tideline
     std::vector<Stage> stages;
 
   private:
+    struct Splitting
+    {
+      Matrix G;
+      Matrix L;
+    };
+
+    /** The arguments of solve(). */
+    struct Task
+    {
+      const Vector             &y;
+      double                    tau;
+      const Accuracy           &accuracy;
+      const System::Properties &properties;
+      bool                      may_give_up;
+    };
+
+    enum class Outcome
+    {
+      converged,
+      diverged,
+      too_slow
+    };
+
+    Outcome iterate(const Task &task, const Splitting &splitting);
+
+    /** Of the reliable corrections in the last sweep. */
+    double largest_change(const ErrorNorm &norm) const;
+
+    /** A bound from the residuals, or where it is smaller this multiple of a reliable correction.
+     */
+    double error_in(const ErrorNorm &norm, double share) const;
+
     /** The residual that rounding alone leaves, in this norm. */
     double rounding_level(const ErrorNorm &norm, double tau) const;
 
-    void linearize(double tau);
+    void linearize(const Matrix &L, double tau);
 
     void update_residuals(const Vector &y, double tau);
 
     /** Corrects each stage once. Leaves the corrections' y in `residuals`. */
-    void sweep(double reduction, Vector &last_correction);
+    void sweep(const Splitting &splitting,
+               double           reduction,
+               const ErrorNorm &norm,
+               Vector          &last_correction);
 
     Matrix              W;
-    Matrix              L;
+    Splitting           mixing;
+    Splitting           plain;
     std::vector<Vector> residuals;
+
+    /** For each stage, with L_ii M + tau K. */
+    std::vector<std::shared_ptr<const Solver>> solvers;
+
+    /** For each stage and species: the last correction's size, or infinity if that says nothing. */
+    std::vector<std::vector<double>> changes;
   };
 } // namespace tideline
 

@@ -105,6 +105,15 @@ namespace tideline
       snapshot->apply_stiffness(dst, src);
   }
 
+  std::shared_ptr<const Linearization> Propagator::solvable_stiffness(const Vector &u) const
+  {
+    if (linearization)
+      return linearization;
+    if (const auto *const mesh = dynamic_cast<const MeshSnapshot *>(snapshot.get()))
+      return mesh->without_forcing();
+    return properties.forcing <= System::Forcing::given ? snapshot->linearize(u) : nullptr;
+  }
+
   void Propagator::evaluate(const Vector    *start,
                             const double     tau,
                             const Terms     &terms,
@@ -136,16 +145,27 @@ namespace tideline
         vectors.push_back(term != nullptr ? &*storage.back() : nullptr);
       }
 
-    const KrylovOperator B{[&](Vector &dst, const Vector &src) {
-                             apply_stiffness(product, src);
-                             solve_mass(dst, -tau, product);
-                           },
-                           [&](Vector &dst, const Vector &src) {
-                             snapshot->apply_mass(dst, src);
-                             norm.weigh(dst);
-                           },
-                           properties.symmetric &&
-                             (!linearization || properties.forcing <= System::Forcing::given)};
+    KrylovOperator                B{[&](Vector &dst, const Vector &src) {
+                       apply_stiffness(product, src);
+                       solve_mass(dst, -tau, product);
+                     },
+                     [&](Vector &dst, const Vector &src) {
+                       snapshot->apply_mass(dst, src);
+                       norm.weigh(dst);
+                     },
+                     properties.symmetric &&
+                       (!linearization || properties.forcing <= System::Forcing::given)};
+    std::shared_ptr<const Solver> shifted;
+    if (const auto K = B.self_adjoint ? solvable_stiffness(end) : nullptr)
+      B.apply_inverse = [&, K](Vector &dst, const Vector &src, const double wanted) {
+        if (!shifted)
+          shifted = K->solver(1, B.shift * tau);
+        snapshot->apply_mass(product, src);
+        shifted->solve(dst, product, wanted);
+      };
+    // Both methods need products in proportion to the root of the radius. With a consistent mass
+    // matrix each polynomial vector costs a solve too; otherwise only substeps make it dearer.
+    B.stiff_radius = diagonal_mass ? 3000 : 30;
     phi_functions.evaluate(B, vectors, joint, end, half);
   }
 } // namespace tideline

@@ -58,6 +58,9 @@ namespace tideline
 
     void apply_stiffness(Vector &dst, const Vector &src) const;
 
+    /** K, or null if the system cannot solve with it. */
+    std::shared_ptr<const Linearization> solvable_stiffness(const Vector &u) const;
+
     void evaluate(const Vector    *start,
                   double           tau,
                   const Terms     &terms,

@@ -83,6 +83,7 @@ namespace tideline
     for (std::size_t i = 0; i < collocation.stages.size(); ++i)
       {
         ImplicitStages::Stage &stage = collocation.stages[i];
+        stage.linearization.reset();
         stage.snapshot.reset();
         stage.snapshot = system->at(time - (1 - nodes[i + 1]) * tau);
         predict(stage, from);
@@ -112,23 +113,25 @@ namespace tideline
   {
     // As in Hairer and Wanner's RADAU5: the polynomial's defect at the start, filtered by a solve
     // so that it stays bounded for stiff modes.
-    const ImplicitStages::Stage &first = collocation.stages[0];
+    const ImplicitStages::Stage &first  = collocation.stages[0];
+    const double                 shift  = lagrange_derivatives(nodes, nodes[1])[1][1];
+    const auto                   filter = first.linearization->solver(shift, tau);
     const Scratch                defect(y);
     slope(defect, *from.snapshot, from.u);
     combine(defect, {{tau, defect}});
     add_polynomial(defect, -1, 1, 0);
-    first.solver->solve(error, defect, 0.05);
+    filter->solve(error, defect, 0.05);
     if (collocation.stages.size() < 3)
       return;
 
     // This has order s. Stiff modes really converge no faster, but slow ones have order 2s - 1, and
     // their estimate is far too large. A second solve tells them apart.
-    const double  slow_share  = collocation.stages.size() == 3 ? 0.1 : 0.2;
-    const double  stiff_share = 0.6;
-    const double  shift       = lagrange_derivatives(nodes, nodes[1])[1][1];
+    const double slow_share  = collocation.stages.size() == 3 ? 0.1 : 0.2;
+    const double stiff_share = 0.6;
+
     const Scratch slow(y);
     first.snapshot->apply_mass(defect, error);
-    first.solver->solve(slow, defect, 0.05);
+    filter->solve(slow, defect, 0.05);
     combine(error, {{stiff_share, error}, {(slow_share - stiff_share) * shift, slow}});
   }
 
@@ -155,6 +158,7 @@ namespace tideline
     stage.u.reinit(y, true);
     combine(stage.u, guess);
     output_stage.solve(start, tau, accuracy, system->properties());
+    stage.linearization.reset();
     result.snapshot = std::move(stage.snapshot);
     result.u        = stage.u;
   }

@@ -21,7 +21,6 @@ namespace tideline
   {
     system = &new_system;
     factored.clear();
-    iterative.reset();
   }
 
   const ShiftedFactorization *ShiftedSolver::factors_of(const Matrix &matrix)
@@ -53,13 +52,8 @@ namespace tideline
   std::shared_ptr<const Solver> ShiftedSolver::real_solver(const Matrix &matrix, const Vector &u)
   {
     const auto *const mesh = dynamic_cast<const MeshSnapshot *>(&matrix.snapshot);
-    if (mesh == nullptr)
-      return matrix.snapshot.linearize(u)->solver(std::abs(matrix.alpha), matrix.beta);
-    const auto [M, S] = mesh->matrices();
-    if (!iterative)
-      iterative = std::make_shared<BlockSolver>(S.layout);
-    iterative->reinit(std::abs(matrix.alpha), M, matrix.beta, S, system->properties().symmetric);
-    return iterative;
+    return (mesh != nullptr ? mesh->without_forcing() : matrix.snapshot.linearize(u))
+      ->solver(std::abs(matrix.alpha), matrix.beta);
   }
 
   void ShiftedSolver::solve(Vector         &x,

@@ -1,7 +1,6 @@
 #ifndef tideline_integrators_shifted_solver_h
 #define tideline_integrators_shifted_solver_h
 
-#include "algebra/block_solver.h"
 #include "algebra/shifted_factorization.h"
 
 #include <list>
@@ -44,7 +43,7 @@ namespace tideline
     const ShiftedFactorization *factors_of(const Matrix &matrix);
 
     /** With |alpha| M + beta S, or with the nearest matrix that the system offers. */
-    std::shared_ptr<const Solver> real_solver(const Matrix &matrix, const Vector &u);
+    static std::shared_ptr<const Solver> real_solver(const Matrix &matrix, const Vector &u);
 
     struct Factored
     {
@@ -56,8 +55,7 @@ namespace tideline
     const System *system = nullptr;
 
     /** The last one used comes first. */
-    std::list<Factored>          factored;
-    std::shared_ptr<BlockSolver> iterative;
+    std::list<Factored> factored;
   };
 } // namespace tideline
 

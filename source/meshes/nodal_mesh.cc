@@ -82,12 +82,13 @@ namespace tideline
   NodalMesh make_nodal_mesh(CoarseMesh         coarse,
                             const Element     &element,
                             const unsigned int space_dimension,
-                            const unsigned int n_refinements)
+                            const unsigned int n_refinements,
+                            MPI_Comm           communicator)
   {
     NodalMesh mesh{element};
     mesh.coarse = std::move(coarse);
     validate_and_orient(mesh.coarse, element.dimension, space_dimension);
-    const std::vector<Place> straight = refine(mesh, space_dimension, n_refinements);
+    const std::vector<Place> straight = refine(mesh, space_dimension, n_refinements, communicator);
 
     const Element linear(element.dimension, element.shape, 1);
     mesh.nodes = Points(space_dimension, straight.size());
@@ -116,17 +117,27 @@ namespace tideline
     return mesh;
   }
 
+  std::size_t NodalMesh::n_whole_cells() const
+  {
+    std::size_t n = 0;
+    for (std::size_t cell = 0; cell < cells.size(); ++cell)
+      n += owns(cells[cell][0]) ? 1 : 0;
+    return dealii::Utilities::MPI::sum(n, partitioner->get_mpi_communicator());
+  }
+
   std::uint64_t NodalMesh::connectivity_digest() const
   {
     // Sums, so that the order of cells and of their nodes does not count.
-    const auto digest = [](const Connectivity &elements) {
+    const auto digest = [&](const Connectivity &elements) {
       std::uint64_t all = 0;
       for (std::size_t i = 0; i < elements.size(); ++i)
-        all += scramble(std::transform_reduce(elements[i],
-                                              elements[i] + elements.nodes_each,
-                                              std::uint64_t(0),
-                                              std::plus<>(),
-                                              scramble));
+        if (owns(elements[i][0]))
+          all += scramble(std::accumulate(elements[i],
+                                          elements[i] + elements.nodes_each,
+                                          std::uint64_t(0),
+                                          [&](const std::uint64_t sum, const unsigned int node) {
+                                            return sum + scramble(numbers[node]);
+                                          }));
       return all;
     };
     std::uint64_t all = digest(cells);
@@ -138,7 +149,7 @@ namespace tideline
         for (const unsigned int patch : boundary.patches)
           all += digest(patches[patch]) * (label | 1);
       }
-    return all;
+    return dealii::Utilities::MPI::sum(all, partitioner->get_mpi_communicator());
   }
 
   Points NodalMesh::displacements_to(const CoarseMesh &other) const

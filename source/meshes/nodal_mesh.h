@@ -5,6 +5,8 @@
 
 #include "meshes/element.h"
 
+#include <deal.II/base/partitioner.h>
+
 #include <set>
 
 namespace tideline
@@ -35,9 +37,14 @@ namespace tideline
   /**
    * The refined mesh with the nodes of an element, as flat tables. Nothing after it needs the
    * dimension as a template argument, or iterators over cells.
+   *
+   * If it is divided, a process holds its own nodes, which come first, and every cell that touches
+   * one. Otherwise each process holds and owns all.
    */
   struct NodalMesh
   {
+    using Partitioner = dealii::Utilities::MPI::Partitioner;
+
     Element      element;
     Points       nodes = {};
     Connectivity cells = {};
@@ -53,6 +60,21 @@ namespace tideline
     CoarseMesh                                  coarse  = {};
     std::vector<std::pair<unsigned int, Place>> origins = {};
 
+    /** For each node its number in the whole mesh, which is the same on any number of processes. */
+    std::vector<unsigned int>          numbers     = {};
+    std::shared_ptr<const Partitioner> partitioner = {};
+
+    bool is_divided() const { return partitioner->n_mpi_processes() > 1; }
+
+    bool owns(const unsigned int node) const { return node < partitioner->locally_owned_size(); }
+
+    unsigned int n_held() const
+    {
+      return partitioner->locally_owned_size() + partitioner->n_ghost_indices();
+    }
+
+    std::size_t n_whole_cells() const;
+
     /** Of which nodes form the cells and the boundaries. Checkpoints hold it, so it must not
      * change. */
     std::uint64_t connectivity_digest() const;
@@ -61,11 +83,15 @@ namespace tideline
     Points displacements_to(const CoarseMesh &other) const;
   };
 
-  /** Refines a mesh and places the nodes. Throws an InputError at bad cells. */
+  /**
+   * Refines a mesh and places the nodes. Throws an InputError at bad cells. Several processes
+   * divide the mesh, and need hypercubes of two or three dimensions for that.
+   */
   NodalMesh make_nodal_mesh(CoarseMesh     coarse,
                             const Element &element,
                             unsigned int   space_dimension,
-                            unsigned int   n_refinements);
+                            unsigned int   n_refinements,
+                            MPI_Comm       communicator = MPI_COMM_SELF);
 
   Place place_of(const Points &points, std::size_t i);
 } // namespace tideline

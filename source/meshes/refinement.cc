@@ -1,7 +1,9 @@
 #include "meshes/refinement.h"
 
 #include "meshes/deal_ii_element.h"
+#include "meshes/division.h"
 
+#include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/grid/grid_tools.h>
@@ -52,6 +54,18 @@ namespace tideline
       while (cell->level() > 0)
         cell = cell->parent();
       return cell->index();
+    }
+
+    template <typename Iterator>
+    std::uint64_t position_of(const Iterator &cell)
+    {
+      if (cell->level() == 0)
+        return cell->index();
+      const Iterator parent = cell->parent();
+      unsigned int   child  = 0;
+      while (parent->child_index(child) != cell->index())
+        ++child;
+      return position_of(parent) * parent->n_children() + child;
     }
 
     /**
@@ -105,31 +119,31 @@ namespace tideline
     template <int dim, int spacedim>
     void mark_patches(NodalMesh &mesh, dealii::Triangulation<dim, spacedim> &triangulation)
     {
-      std::map<std::vector<int>, unsigned int> patches;
+      Patches patches;
       for (const auto &cell : triangulation.active_cell_iterators())
         for (const auto &face : cell->face_iterators())
           if (face->at_boundary())
-            {
-              const std::vector<int> ids = mesh.coarse.boundary_ids ?
-                                             mesh.coarse.boundary_ids(sorted_corners(face)) :
-                                             std::vector{0};
-              face->set_boundary_id(patches.emplace(ids, patches.size()).first->second);
-            }
+            face->set_boundary_id(patches.of(mesh.coarse, sorted_corners(face)));
+      patches.list_boundaries(mesh);
+    }
 
-      std::map<int, std::set<unsigned int>> members;
-      for (const auto &[ids, patch] : patches)
-        for (const int id : ids)
-          members[id].insert(patch);
-      for (const auto &named : mesh.coarse.boundary_names)
-        members[named.first];
-      for (const auto &[id, its_patches] : members)
-        mesh.boundaries.push_back({id, mesh.coarse.boundary_names[id], its_patches});
-      mesh.patches.assign(patches.size(), {mesh.element.face().n_nodes(), {}});
+    template <typename Iterator>
+    void describe(const Iterator &cell, FineCell &fine)
+    {
+      fine.nodes.resize(cell->get_fe().n_dofs_per_cell());
+      cell->get_dof_indices(fine.nodes);
+      fine.corners.clear();
+      for (const unsigned int v : cell->vertex_indices())
+        fine.corners.push_back(to_place(cell->vertex(v)));
+      fine.patches.clear();
+      for (const unsigned int f : cell->face_indices())
+        fine.patches.push_back(cell->at_boundary(f) ? int(cell->face(f)->boundary_id()) : -1);
     }
 
     template <int dim, int spacedim>
-    std::vector<Place> refine(NodalMesh &mesh, const unsigned int n_refinements)
+    std::vector<Place> refine_whole(NodalMesh &mesh, const unsigned int n_refinements)
     {
+      using Cell = typename dealii::Triangulation<dim, spacedim>::cell_iterator;
       dealii::Triangulation<dim, spacedim> triangulation;
       triangulate(mesh.coarse, triangulation);
       mark_patches(mesh, triangulation);
@@ -143,56 +157,72 @@ namespace tideline
           triangulation.refine_global();
         }
 
-      const Element                    &element = mesh.element;
       dealii::DoFHandler<dim, spacedim> dof_handler(triangulation);
-      dof_handler.distribute_dofs(*make_finite_element<dim, spacedim>(element));
-
-      const Element                    linear(dim, element.shape, 1);
-      const auto                       face_nodes = element.face_nodes();
-      std::vector<std::vector<double>> weights;
-      for (const Place &unit : element.unit_points)
-        weights.push_back(linear.shapes(unit).values);
-
-      std::vector<Place>                           places(dof_handler.n_dofs());
-      std::vector<Place>                           corners(element.n_corners());
-      std::vector<dealii::types::global_dof_index> nodes(element.n_nodes());
-      mesh.cells.nodes_each = element.n_nodes();
-      mesh.origins.resize(places.size());
+      dof_handler.distribute_dofs(*make_finite_element<dim, spacedim>(mesh.element));
+      MeshTables tables(mesh, dof_handler.n_dofs());
+      FineCell   fine;
       for (const auto &cell : dof_handler.active_cell_iterators())
         {
-          cell->get_dof_indices(nodes);
-          mesh.cells.nodes.insert(mesh.cells.nodes.end(), nodes.begin(), nodes.end());
-
-          const unsigned int ancestor =
-            ancestors[coarse_index<typename dealii::Triangulation<dim, spacedim>::cell_iterator>(
-              cell)];
-          for (const unsigned int v : cell->vertex_indices())
-            corners[v] = to_place(cell->vertex(v));
-          for (unsigned int i = 0; i < nodes.size(); ++i)
-            {
-              places[nodes[i]]             = interpolate(corners, weights[i]);
-              mesh.origins[nodes[i]].first = ancestor;
-            }
-
-          for (const unsigned int f : cell->face_indices())
-            if (cell->at_boundary(f))
-              for (const unsigned int i : face_nodes[f])
-                mesh.patches[cell->face(f)->boundary_id()].nodes.push_back(nodes[i]);
+          describe(cell, fine);
+          fine.ancestor = ancestors[coarse_index<Cell>(cell)];
+          tables.add(fine);
         }
-      return places;
+      return std::move(tables.places);
+    }
+
+    template <int dim, int spacedim>
+    std::vector<Place> refine(NodalMesh         &mesh,
+                              const unsigned int n_refinements,
+                              MPI_Comm           communicator)
+    {
+#ifdef DEAL_II_WITH_P4EST
+      if constexpr (dim > 1)
+        if (communicator != MPI_COMM_SELF)
+          {
+            using Cell = typename dealii::Triangulation<dim, spacedim>::cell_iterator;
+            dealii::parallel::distributed::Triangulation<dim, spacedim> triangulation(communicator);
+            triangulate(mesh.coarse, triangulation);
+            mark_patches(mesh, triangulation);
+            triangulation.refine_global(n_refinements);
+            dealii::DoFHandler<dim, spacedim> dof_handler(triangulation);
+            dof_handler.distribute_dofs(*make_finite_element<dim, spacedim>(mesh.element));
+
+            std::vector<FineCell> cells;
+            for (const auto &cell : dof_handler.active_cell_iterators())
+              if (!cell->is_artificial())
+                {
+                  FineCell &fine = cells.emplace_back();
+                  describe(cell, fine);
+                  fine.ancestor = coarse_index<Cell>(cell);
+                  fine.position = position_of<Cell>(cell);
+                  fine.is_own   = cell->is_locally_owned();
+                }
+            join_parts(mesh, cells, dof_handler.locally_owned_dofs(), communicator);
+
+            MeshTables tables(mesh);
+            for (FineCell &cell : cells)
+              tables.add(cell);
+            return std::move(tables.places);
+          }
+#endif
+      return refine_whole<dim, spacedim>(mesh, n_refinements);
     }
   } // namespace
 
   std::vector<Place> refine(NodalMesh         &mesh,
                             const unsigned int space_dimension,
-                            const unsigned int n_refinements)
+                            const unsigned int n_refinements,
+                            MPI_Comm           communicator)
   {
+    if (n_refinements == 0 && mesh.element.is_linear_simplex() &&
+        mesh.element.dimension == space_dimension && space_dimension > 1)
+      return take_as_given(mesh);
     if (mesh.element.dimension == 1)
-      return space_dimension == 1 ? refine<1, 1>(mesh, n_refinements) :
-                                    refine<1, 2>(mesh, n_refinements);
+      return space_dimension == 1 ? refine<1, 1>(mesh, n_refinements, communicator) :
+                                    refine<1, 2>(mesh, n_refinements, communicator);
     if (mesh.element.dimension == 2)
-      return space_dimension == 2 ? refine<2, 2>(mesh, n_refinements) :
-                                    refine<2, 3>(mesh, n_refinements);
-    return refine<3, 3>(mesh, n_refinements);
+      return space_dimension == 2 ? refine<2, 2>(mesh, n_refinements, communicator) :
+                                    refine<2, 3>(mesh, n_refinements, communicator);
+    return refine<3, 3>(mesh, n_refinements, communicator);
   }
 } // namespace tideline

@@ -43,6 +43,8 @@ namespace tideline
           }
       }
 
+      bool needs_whole_mesh() const override { return true; }
+
       void attach(const NodalMesh &whole, const std::vector<unsigned int> &nodes) override
       {
         mesh.emplace(whole, MPI_COMM_SELF);

@@ -13,9 +13,12 @@ namespace tideline
   public:
     using Motion::Motion;
 
+    /** Otherwise a process's part of it will do. */
+    virtual bool needs_whole_mesh() const { return false; }
+
     /**
-     * Called once, before move(). From then on the reference points are the nodes with these
-     * numbers. Throws an InputError if the mesh does not fit.
+     * Called once, before move(). From then on the reference points are these nodes of the
+     * mesh. Throws an InputError if the mesh does not fit.
      */
     virtual void attach(const NodalMesh &mesh, const std::vector<unsigned int> &nodes) = 0;
   };

@@ -3,8 +3,8 @@
 
 #include "base/collective.h"
 #include "base/files.h"
+#include "output/film.h"
 #include "output/vtu.h"
-#include "report/film.h"
 
 #include <fmt/format.h>
 
@@ -98,8 +98,8 @@ namespace tideline
 
         const NodalValues values = cutout ? cutout->values : run.evaluator.nodal_values(state);
         collectively(run.communicator, [&] {
-          write_file(run.directory / "solution" / pieces[MPI::this_mpi_process(run.communicator)],
-                     format->piece(values));
+          format->write_piece(
+            run.directory / "solution" / pieces[MPI::this_mpi_process(run.communicator)], values);
         });
         if (n_processes > 1)
           run.write_file("solution/" + name + ".pvtu", format->joined(pieces));

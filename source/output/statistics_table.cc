@@ -1,9 +1,9 @@
+#include <tideline/output/observer.h>
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
 #include "base/files.h"
 #include "base/text.h"
-#include <tideline/output/observer.h>
 
 #include <fmt/format.h>
 
@@ -33,23 +33,26 @@ namespace tideline
           const std::filesystem::path path = run.directory / file_name;
           if (read_file(path).value_or("").empty())
             write_file(path, header(run, progress.statistics));
-          const unsigned long n_rows =
-            cut_before(progress.step, path, header(run, progress.statistics));
-          if (n_rows < progress.step)
+          const std::vector<unsigned long> steps =
+            cut_after(progress.step, path, header(run, progress.statistics));
+          const bool has_last = !steps.empty() && steps.back() == progress.step;
+          if (!has_last)
+            append_to_file(path, row(progress));
+          if (const std::size_t n_before = steps.size() - (has_last ? 1 : 0);
+              n_before < progress.step)
             run.warn(fmt::format("'{}' has lost {} of the rows before the checkpoint",
                                  path.string(),
-                                 progress.step - n_rows));
-          append_to_file(path, row(progress));
+                                 progress.step - n_before));
         });
       }
 
     private:
       static constexpr const char *file_name = "statistics.csv";
 
-      /** Keeps the whole rows before a step, and returns their number. */
-      static unsigned long cut_before(const unsigned int           step,
-                                      const std::filesystem::path &path,
-                                      const std::string           &header)
+      /** Keeps the whole rows up to a step, and returns their steps. */
+      static std::vector<unsigned long> cut_after(const unsigned int           step,
+                                                  const std::filesystem::path &path,
+                                                  const std::string           &header)
       {
         std::ifstream file(path, std::ios::binary);
         std::string   line;
@@ -58,15 +61,17 @@ namespace tideline
             fmt::format("'{}' does not have this run's columns; move it away, and resume again",
                         path.string()));
 
-        unsigned long  n_rows = 0;
-        std::uintmax_t size   = line.size() + 1;
-        for (; std::getline(file, line) && !file.eof() &&
+        std::vector<unsigned long> steps;
+        std::uintmax_t             size = line.size() + 1;
+        while (std::getline(file, line) && !file.eof() &&
                std::isdigit(static_cast<unsigned char>(line[0])) != 0 &&
-               std::strtoul(line.c_str(), nullptr, 10) < step;
-             ++n_rows)
-          size += line.size() + 1;
+               std::strtoul(line.c_str(), nullptr, 10) <= step)
+          {
+            steps.push_back(std::strtoul(line.c_str(), nullptr, 10));
+            size += line.size() + 1;
+          }
         truncate_file(path, size);
-        return n_rows;
+        return steps;
       }
 
       static std::string header(const Run &run, const Statistics &statistics)

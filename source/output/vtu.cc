@@ -1,5 +1,6 @@
 #include "output/vtu.h"
 
+#include "base/files.h"
 #include "base/text.h"
 
 #include <boost/predef/other/endian.h>
@@ -9,24 +10,31 @@ namespace tideline
 {
   namespace
   {
+    std::string vtk_start(const std::string &type, const std::string &attributes)
+    {
+      return fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" "
+                         "byte_order=\"{1}Endian\" header_type=\"UInt64\">\n<{0}{2}>\n",
+                         type,
+                         BOOST_ENDIAN_BIG_BYTE ? "Big" : "Little",
+                         attributes);
+    }
+
+    std::string vtk_end(const std::string &type)
+    {
+      return "</" + type + ">\n</VTKFile>\n";
+    }
+
     std::string vtk_file(const std::string &type,
                          const std::string &attributes,
                          const std::string &content)
     {
-      return fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"{0}\" version=\"1.0\" "
-                         "byte_order=\"{1}Endian\" "
-                         "header_type=\"UInt64\">\n<{0}{2}>\n{3}</{0}>\n</VTKFile>\n",
-                         type,
-                         BOOST_ENDIAN_BIG_BYTE ? "Big" : "Little",
-                         attributes,
-                         content);
+      return vtk_start(type, attributes) + content + vtk_end(type);
     }
 
     /** The size in bytes and then the values, in base64. */
     template <typename T>
     std::string data_array(const std::string &attributes, const std::vector<T> &values)
     {
-
       const std::uint64_t size = values.size() * sizeof(T);
       std::string         bytes(reinterpret_cast<const char *>(&size), sizeof(size));
       bytes.append(reinterpret_cast<const char *>(values.data()), size);
@@ -60,7 +68,7 @@ namespace tideline
             data_array(R"(type="UInt8" Name="types")", types);
   }
 
-  std::string VtuFormat::piece(const NodalValues &values) const
+  void VtuFormat::write_piece(const std::filesystem::path &path, const NodalValues &values) const
   {
     const Points       &positions = values.positions;
     std::vector<double> points(3 * positions.size(), 0);
@@ -71,17 +79,18 @@ namespace tideline
     std::string fields;
     for (std::size_t s = 0; s < species.size(); ++s)
       fields += data_array(species_attributes(species[s]), values.species[s]);
-    return vtk_file("UnstructuredGrid",
-                    "",
-                    fmt::format("<Piece NumberOfPoints=\"{}\" "
-                                "NumberOfCells=\"{}\">\n<Points>\n{}</Points>\n<Cells>\n{}</"
-                                "Cells>\n<PointData Scalars=\"{}\">\n{}</PointData>\n</Piece>\n",
-                                positions.size(),
-                                n_cells,
-                                data_array(point_attributes, points),
-                                cells,
-                                species[0],
-                                fields));
+    write_file(path,
+               {vtk_start("UnstructuredGrid", ""),
+                fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
+                            positions.size(),
+                            n_cells),
+                data_array(point_attributes, points),
+                "</Points>\n<Cells>\n",
+                cells,
+                fmt::format("</Cells>\n<PointData Scalars=\"{}\">\n", species[0]),
+                fields,
+                "</PointData>\n</Piece>\n",
+                vtk_end("UnstructuredGrid")});
   }
 
   std::string VtuFormat::joined(const std::vector<std::string> &piece_files) const

@@ -3,6 +3,8 @@
 
 #include <tideline/discretizations/evaluator.h>
 
+#include <filesystem>
+
 namespace tideline
 {
   /**
@@ -17,8 +19,8 @@ namespace tideline
               std::vector<std::string>         species,
               const std::vector<std::int32_t> &lines = {});
 
-    /** A .vtu file. */
-    std::string piece(const NodalValues &values) const;
+    /** Writes a .vtu file. */
+    void write_piece(const std::filesystem::path &path, const NodalValues &values) const;
 
     /** A .pvtu file that joins the pieces of all processes. */
     std::string joined(const std::vector<std::string> &piece_files) const;

@@ -2,7 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "report/film.h"
+#include "output/film.h"
 
 #include <boost/algorithm/string/replace.hpp>
 #include <nlohmann/json.hpp>
@@ -115,8 +115,11 @@ namespace tideline
     for (const auto &[id, json] :
          {std::pair{"data", data.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)},
           {"pictures", pictures_of(folder / Film::file_name)}})
-      scripts += std::string(R"(<script type="application/json" id=")") + id + "\">" +
-                 boost::replace_all_copy(json, "<", "\\u003c") + "</script>\n";
+      scripts +=
+        std::string(R"(<script type="application/json" id=")") + id + "\">" +
+        (json.find('<') == std::string::npos ? json :
+                                               boost::replace_all_copy(json, "<", "\\u003c")) +
+        "</script>\n";
     for (const char *code : {&tideline_three_js,
                              &tideline_orbit_js,
                              &tideline_chart_js,

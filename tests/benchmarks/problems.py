@@ -80,6 +80,7 @@ def spots(cell_size: float) -> Problem:
 PROBLEMS = {
     "donut": donut(83),
     "large-donut": donut(263),
+    "huge-donut": donut(664),
     "stiff-donut": donut(263, 1, 0.05),
     "spots": spots(0.0085),
     "ball": twisting_ball(0.0255),

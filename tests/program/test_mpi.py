@@ -41,10 +41,40 @@ class Processes(ProgramTest):
                 (2, "Mesh/Type=shell", "Mesh/Refinements=1", "Motion/Type=boundary",
                  "Motion/boundary/Position=inner: X + 3*t, Y", "Equation/Material velocity=0; 0",
                  "Species u/Initial value=x"),
+                # Multigrid.
+                (3, *REACTING, "Mesh/box/Subdivisions=60", "Species u/Dirichlet=xmin: 1"),
+                (2, "Mesh/box/Subdivisions=60", "Species u/Initial value=x",
+                 "Time/Integrator=expint3"),
                 # More processes than nodes.
                 (3, "Dimension=1", "Mesh/box/Subdivisions=1", "Species u/Initial value=x")]:
             with self.subTest(settings):
                 self.assert_same_on(processes, *FIXED, *settings)
+
+    def test_hypercubes_that_the_processes_refine_in_parts(self):
+        hypercubes = [*FIXED, *REACTING, "Mesh/Cell shape=hypercube", "Mesh/Refinements=2"]
+        for processes, *settings in [
+                (3, "Mesh/box/Subdivisions=3", "Mesh/box/Periodic=x, y", "Discretization/Degree=2"),
+                (2, "Mesh/box/Subdivisions=1", "Mesh/box/Periodic=y", "Dimension=3",
+                 "Species u/Dirichlet=xmin: t"),
+                (3, "Mesh/Type=shell", "Species u/Flux=inner: v", "Discretization/Degree=4",
+                 "Output/Probes=0.7, 0.1"),
+                (3, "Mesh/Type=ball", "Dimension=3", "Mesh/Refinements=1",
+                 "Discretization/Degree=3"),
+                (2, "Mesh/Type=sphere", "Space dimension=3"),
+                (3, "Mesh/box/Subdivisions=1", "Mesh/Refinements=0")]:
+            with self.subTest(settings):
+                self.assert_same_on(processes, *hypercubes, *settings)
+
+    def test_a_divided_mesh_resumes_the_checkpoint_of_a_whole_one(self):
+        settings = [*FIXED, *REACTING, "Mesh/Cell shape=hypercube", "Mesh/Type=shell",
+                    "Mesh/Refinements=2"]
+        self.solve(*settings, "Time/End=0.2")
+        unbroken = self.table("nodes.csv")
+        self.solve(*settings)
+        self.call("empty.prm", "--output=out", "--resume", "--set=Output/Nodal values=true",
+                  *(f"--set={setting}" for setting in [*settings, "Time/End=0.2"]), processes=3)
+        np.testing.assert_allclose(*([row["u"] for row in table]
+                                     for table in (unbroken, self.table("nodes.csv"))), atol=1e-10)
 
     def test_the_pieces_of_a_frame_hold_each_cell_once(self):
         self.solve("Output/Frames=1", "Mesh/box/Subdivisions=10", processes=2)

@@ -1,4 +1,5 @@
 #include "assembly/assembler.h"
+#include "assembly/edge_assembler.h"
 #include "meshes/deal_ii_element.h"
 #include "meshes/lattice.h"
 #include "support/case.h"
@@ -45,13 +46,24 @@ namespace tideline::test
           for (unsigned int b = 0; b < spacedim; ++b)
             std::fill_n(tensor[a * spacedim + b], tensor.size(), D[a][b] = a == b ? 1. + a : 0.3);
         }
-      std::vector<SparseMatrix> ours(5, SparseMatrix(pattern));
+      std::vector<SparseMatrix> ours(7, SparseMatrix(pattern));
       std::vector<double>       JxW;
       assembler.add_mass(ours[0], mesh.nodes, JxW);
       assembler.add_diffusion(ours[1], mesh.nodes, 0.7);
       assembler.add_diffusion(ours[2], mesh.nodes, tensor);
       assembler.add_advection(ours[3], mesh.nodes, velocities);
       assembler.add_mass_rate(ours[4], mesh.nodes, velocities);
+
+      ours[5] = ours[0];
+      ours[6] = ours[1];
+      if (EdgeAssembler::suits(mesh))
+        {
+          const EdgeAssembler edges(mesh, pattern);
+          EdgeAssembler::Sums sums;
+          edges.integrate(mesh.nodes, sums, JxW);
+          edges.set_mass(ours[5], sums, false);
+          edges.set_diffusion(ours[6], sums, 0.7);
+        }
 
       dealii::Triangulation<dim, spacedim> triangulation;
       std::vector<dealii::CellData<dim>>   cells(1);
@@ -93,8 +105,10 @@ namespace tideline::test
                 expected[3] -= test * velocity * values.shape_value(j, q);
                 expected[4] += divergence * product;
               }
-            for (unsigned int form = 0; form < expected.size(); ++form)
-              ASSERT_NEAR(ours[form][pattern.slot(nodes[i], nodes[j])], expected[form], 1e-12)
+            for (unsigned int form = 0; form < ours.size(); ++form)
+              ASSERT_NEAR(ours[form][pattern.slot(nodes[i], nodes[j])],
+                          expected[form % expected.size()],
+                          1e-12)
                 << "form " << form;
           }
     }

@@ -2,6 +2,8 @@
 #include "support/case.h"
 #include "support/dense_system.h"
 
+#include <Eigen/LU>
+
 namespace tideline::test
 {
   namespace
@@ -33,18 +35,23 @@ namespace tideline::test
             std::copy(v[k].begin(), v[k].end(), vectors[k].begin());
             pointers.push_back(&vectors[k]);
           }
-        const KrylovOperator op{[&](Vector &dst, const Vector &src) {
-                                  for (std::size_t i = 0; i < A.size(); ++i)
-                                    dst[i] =
-                                      std::inner_product(A[i].begin(), A[i].end(), src.begin(), 0.);
-                                },
-                                [&](Vector &dst, const Vector &src) {
-                                  dst = src;
-                                  dst.scale(mass);
-                                },
-                                self_adjoint};
-        Vector               end  = mass;
-        Vector               half = mass;
+        KrylovOperator op{[&](Vector &dst, const Vector &src) {
+                            for (std::size_t i = 0; i < A.size(); ++i)
+                              dst[i] =
+                                std::inner_product(A[i].begin(), A[i].end(), src.begin(), 0.);
+                          },
+                          [&](Vector &dst, const Vector &src) {
+                            dst = src;
+                            dst.scale(mass);
+                          },
+                          self_adjoint};
+        if (may_invert)
+          op.apply_inverse = [&](Vector &dst, const Vector &src, const double reduction) {
+            invert(dst, src, reduction);
+          };
+        op.stiff_radius = 30;
+        Vector end      = mass;
+        Vector half     = mass;
         phi.evaluate(op, pointers, {tolerance, 0}, end, &half);
 
         double worst = 0;
@@ -61,6 +68,23 @@ namespace tideline::test
         return worst;
       }
 
+      /** As inexactly as it may. */
+      void invert(Vector &dst, const Vector &src, const double reduction) const
+      {
+        const auto      n = static_cast<Eigen::Index>(A.size());
+        Eigen::MatrixXd shifted(n, n);
+        Eigen::VectorXd rhs(n);
+        for (Eigen::Index i = 0; i < n; ++i)
+          {
+            for (Eigen::Index j = 0; j < n; ++j)
+              shifted(i, j) = double(i == j) - KrylovOperator::shift * A[i][j];
+            rhs[i] = src[i] * (1 + reduction * std::cos(double(i * i)));
+          }
+        const Eigen::VectorXd x = shifted.lu().solve(rhs);
+        std::copy(x.data(), x.data() + n, dst.begin());
+      }
+
+      bool         may_invert = false;
       Rows         A;
       Vector       mass;
       bool         self_adjoint;
@@ -96,6 +120,20 @@ namespace tideline::test
         EXPECT_LT(ring.error(rough_vectors(3, 200), 1e-8), 2e-8);
         EXPECT_GT(ring.phi.n_applications(), 128U);
       }
+  }
+
+  TEST(PhiFunctions, NeedFewVectorsAtAnyStiffnessWithTheShiftedInverse)
+  {
+    for (const double diffusion : {1., 300., 3e4})
+      for (const unsigned int n_vectors : {1, 2, 4})
+        for (const double tolerance : {1e-4, 1e-9})
+          {
+            Ring ring(90, diffusion, 0);
+            ring.may_invert = true;
+            EXPECT_LT(ring.error(rough_vectors(n_vectors, 90), tolerance), tolerance)
+              << diffusion << " " << n_vectors;
+            EXPECT_LT(ring.phi.n_applications(), 60U) << diffusion << " " << n_vectors;
+          }
   }
 
   TEST(PhiFunctions, StopAtAnInvariantSpace)

@@ -146,4 +146,14 @@ namespace tideline::test
                                   "Time/End=2"},
                                  "failed");
   }
+
+  TEST_F(Resume, MultigridFindsTheSameLevelsAgain)
+  {
+    expect_breaks_change_nothing({"Mesh/box/Subdivisions=30",
+                                  "Motion/Type=formula",
+                                  "Motion/formula/Position=X + 3*t*Y^2; Y",
+                                  "Species u/Initial value=x*y",
+                                  "Species u/Dirichlet=xmin: t",
+                                  "Time/Step size=0.04"});
+  }
 } // namespace tideline::test

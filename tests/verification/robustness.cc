@@ -132,4 +132,19 @@ namespace tideline::test
               "Equation/Manufacture source=true"});
     EXPECT_LT(run.solve().norms().l2_error, 2e-4);
   }
+
+  TEST(Robustness, TheStiffModesMayTurnWithinAStep)
+  {
+    // The reaction keeps (u, v) along the turning direction (c, s), and so keeps its length.
+    Case turning({"Dimension=1",
+                  "Species=u, v",
+                  "Definitions=c = cos(t); s = sin(t); off = 1e8*(c*v - s*u)",
+                  "Species u/Reaction=s*off",
+                  "Species v/Reaction=-c*off",
+                  "Species u/Initial value=1",
+                  "Species v/Initial value=0",
+                  "Time/Step size=0.1"});
+    EXPECT_NEAR(turning.solve().statistics().species[1].max, std::sin(1), 1e-5);
+    EXPECT_EQ(turning.stepper->n_rejected, 0U);
+  }
 } // namespace tideline::test

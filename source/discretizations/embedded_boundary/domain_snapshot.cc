@@ -56,23 +56,45 @@ namespace tideline::embedded_boundary
     model.layout->clear_fixed_rows(dst);
   }
 
+  BlockSolver::Hints DomainSystem::View::hints(const bool          symmetric,
+                                               std::vector<double> sizes) const
+  {
+    BlockSolver::Hints result{symmetric, std::move(sizes)};
+    if (system.has_static_matrices())
+      result.levels = [&system = system, keeper = keeper, stiffness = stiffness](
+                        const unsigned int species, double /*step*/) {
+        system.levels.resize(system.model.layout->n_species());
+        if (!system.levels[species])
+          system.levels[species] = std::make_shared<CoarseLevels>(stiffness->matrix, species);
+        return system.levels[species];
+      };
+    return result;
+  }
+
+  std::shared_ptr<const Linearization> DomainSystem::View::without_forcing() const
+  {
+    return std::make_shared<SparseLinearization>(
+      system.workspace->solvers,
+      std::shared_ptr<const SparseMatrix>(stiffness, &*model.mass),
+      std::shared_ptr<const BlockMatrix>(stiffness, &stiffness->matrix),
+      hints(true));
+  }
+
   std::shared_ptr<const Linearization> DomainSystem::View::linearize(const Vector &u) const
   {
-    Workspace                                &pools = *system.workspace;
-    const std::shared_ptr<const SparseMatrix> mass(stiffness, &*model.mass);
     if (!model.reactions.depend_on_state())
-      return std::make_shared<SparseLinearization>(
-        pools.solvers,
-        mass,
-        std::shared_ptr<const BlockMatrix>(stiffness, &stiffness->matrix),
-        true);
+      return without_forcing();
 
-    const auto K = pools.jacobians.acquire(*model.layout);
+    Workspace &pools = *system.workspace;
+    const auto K     = pools.jacobians.acquire(*model.layout);
     K->clear();
     K->add(1, stiffness->matrix);
     model.reactions.add_jacobian(*K, -1, weights().begin(), {now, system.mask()}, u);
     return std::make_shared<SparseLinearization>(
-      pools.solvers, mass, K, false, ErrorNorm(*this, u, model.layout->n_species(), {}).sizes());
+      pools.solvers,
+      std::shared_ptr<const SparseMatrix>(stiffness, &*model.mass),
+      K,
+      hints(false, ErrorNorm(*this, u, model.layout->n_species(), {}).sizes()));
   }
 
   void DomainSystem::View::constrain(Vector &u) const

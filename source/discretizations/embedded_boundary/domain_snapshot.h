@@ -35,6 +35,8 @@ namespace tideline::embedded_boundary
     Matrices matrices() const override { return {*model.mass, stiffness->matrix}; }
 
     // The cells stay as they are, so the theta methods have nothing to adapt.
+    std::shared_ptr<const Linearization> without_forcing() const override;
+
     double max_growth(const Snapshot & /*other*/) const override { return 1; }
 
     std::shared_ptr<const Snapshot> averaged_with(const Snapshot & /*other*/,
@@ -51,6 +53,8 @@ namespace tideline::embedded_boundary
     const DomainSystem &system;
 
   private:
+    BlockSolver::Hints hints(bool symmetric, std::vector<double> sizes = {}) const;
+
     void solve(Vector &x, const Vector &rhs, double reduction) const override;
 
     /** Null for a twin, whose owner outlives its snapshots. */

@@ -91,6 +91,9 @@ namespace tideline::embedded_boundary
 
     /** Tells this system's storage from that of earlier ones. */
     const std::uint64_t serial;
+
+    /** Of a static S, for each species that has needed them. */
+    mutable std::vector<std::shared_ptr<const CoarseLevels>> levels;
   };
 
   /** What the system and its snapshots take from the workspace. */

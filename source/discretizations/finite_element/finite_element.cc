@@ -39,16 +39,15 @@ namespace tideline::finite_element
 
       void set_up() override
       {
-        std::optional<NodalMesh> whole;
-        collectively(context.communicator, [&] { whole = build_mesh(); });
-        space.emplace(context.model, context.motion, *whole, lumped, context.communicator);
+        const NodalMesh mesh = build_mesh();
+        space.emplace(context.model, context.motion, mesh, lumped, context.communicator);
         if (auto *motion = dynamic_cast<MeshMotion *>(&context.motion))
           collectively(context.communicator,
-                       [&] { motion->attach(*whole, space->mesh.whole_numbers); });
-        output_grid = make_grid(space->mesh, *whole);
-        digest      = whole->connectivity_digest();
+                       [&] { motion->attach(mesh, space->mesh.given_nodes); });
+        output_grid = make_grid(space->mesh, mesh);
+        digest      = mesh.connectivity_digest();
         probes.attach(*space);
-        semi_discrete.emplace(*space);
+        semi_discrete.emplace(*space, context.start);
       }
 
       const System &system() const override { return *semi_discrete; }
@@ -112,6 +111,33 @@ namespace tideline::finite_element
     private:
       NodalMesh build_mesh() const
       {
+        const unsigned int dimension = context.model.dimension;
+        const auto *const  motion    = dynamic_cast<const MeshMotion *>(&context.motion);
+        CoarseMesh         coarse;
+        collectively(context.communicator, [&] { coarse = create_coarse_mesh(); });
+        const Element element(dimension, coarse.shape, degree);
+        const bool    divides = coarse.shape == CellShape::hypercube && dimension > 1 &&
+                             (motion == nullptr || !motion->needs_whole_mesh());
+        MPI_Comm sharing = divides ? context.communicator : MPI_COMM_SELF;
+
+        // The mesh, and a few dozen matrices for each species.
+        const double n_entries =
+          std::pow(element.n_nodes(), 2) *
+          (coarse.shape == CellShape::simplex ? 1. / (dimension * dimension) : 0.6);
+        const double n_cells =
+          share_of_machine(sharing) *
+          std::ldexp(coarse.cells.size(), static_cast<int>(dimension * given.n_refinements));
+        collectively(context.communicator, [&] {
+          check_memory(n_cells,
+                       500 + 150 * n_entries * double(context.model.names.size()),
+                       given.section.origin(given.n_refinements > 0 ? "Refinements" : "Type"));
+        });
+        return make_nodal_mesh(
+          std::move(coarse), element, context.model.space_dimension, given.n_refinements, sharing);
+      }
+
+      CoarseMesh create_coarse_mesh() const
+      {
         CoarseMesh         coarse    = given.plugin->create();
         const unsigned int dimension = context.model.dimension;
         if (lower_case(given.section.text("Type", "box", "")) == "file")
@@ -126,18 +152,7 @@ namespace tideline::finite_element
           throw InputError(section.origin("Mass matrix"),
                            "lumping gives weights that are not positive on triangles and "
                            "tetrahedra of degree 2; use the consistent matrix, or hypercubes");
-
-        // The mesh, and a few dozen matrices for each species.
-        const Element element(dimension, coarse.shape, degree);
-        const double  n_entries =
-          std::pow(element.n_nodes(), 2) *
-          (coarse.shape == CellShape::simplex ? 1. / (dimension * dimension) : 0.6);
-        check_memory(
-          std::ldexp(coarse.cells.size(), static_cast<int>(dimension * given.n_refinements)),
-          500 + 150 * n_entries * double(context.model.names.size()),
-          given.section.origin(given.n_refinements > 0 ? "Refinements" : "Type"));
-        return make_nodal_mesh(
-          std::move(coarse), element, context.model.space_dimension, given.n_refinements);
+        return coarse;
       }
 
       const Context    context;

@@ -135,12 +135,8 @@ namespace tideline::finite_element
               [](const double slope) { return !std::isfinite(slope); },
               0);
 
-            const SparseMatrix &mass  = mass_of(term, operators);
-            SparseMatrix       &block = matrix.block(term.species, other);
-            space.layout.pattern.for_each_entry(
-              [&](unsigned int /*row*/, const unsigned int column, const std::size_t slot) {
-                block[slot] -= mass[slot] * nodal[column];
-              });
+            matrix.block(term.species, other)
+              .subtract_product(mass_of(term, operators), nodal.data());
           }
     collectively(space.communicator(), [&] {
       for (const unsigned int s : nonlinear_species)

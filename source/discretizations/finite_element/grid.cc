@@ -60,7 +60,7 @@ namespace tideline::finite_element
     }
   } // namespace
 
-  Grid make_grid(const LocalMesh &mesh, const NodalMesh &whole)
+  Grid make_grid(const LocalMesh &mesh, const NodalMesh &given)
   {
     const std::vector<Corners> pieces = pieces_of(mesh.element);
 
@@ -68,8 +68,8 @@ namespace tideline::finite_element
     grid.reference      = mesh.nodes;
     grid.cell_type      = vtk_type(mesh.element);
     grid.nodes_per_cell = pieces[0].size();
-    grid.n_nodes        = whole.nodes.size();
-    grid.n_cells        = whole.cells.size();
+    grid.n_nodes        = given.partitioner->size();
+    grid.n_cells        = given.n_whole_cells();
     for (unsigned int node = 0; node < mesh.nodes.size(); ++node)
       grid.numbers.push_back(mesh.owns_node(node) ? std::optional(mesh.whole_numbers[node]) :
                                                     std::nullopt);

@@ -7,7 +7,7 @@
 namespace tideline::finite_element
 {
   /** Simplices keep their degree; hypercubes are cut into linear pieces. */
-  Grid make_grid(const LocalMesh &mesh, const NodalMesh &whole);
+  Grid make_grid(const LocalMesh &mesh, const NodalMesh &given);
 } // namespace tideline::finite_element
 
 #endif

@@ -29,18 +29,22 @@ namespace tideline::finite_element
     inverse_mass_is_ready = false;
     collectively(space.communicator(), [&] {
       move(time);
-      assemble_masses(time);
+      thread_local EdgeAssembler::Sums sums;
+      assemble_masses(time, sums);
       if (advection)
         assemble_advection(time);
 
       stiffness.clear();
       for (unsigned int s = 0; s < space.layout.n_species(); ++s)
         {
-          SparseMatrix &block = stiffness.block(s, s);
-          if (advection)
-            block = *advection;
-          if (!space.model.has_nonlinear_diffusion(space.model.species[s]))
-            diffusion.add(block, s, time, positions);
+          const Species              &species  = space.model.species[s];
+          const std::optional<double> constant = species.diffusion[0].constant();
+          if (space.edges && constant && species.diffusion.size() == 1)
+            space.edges->set_diffusion(stiffness.overwrite(s, s), sums, *constant);
+          else if (!space.model.has_nonlinear_diffusion(species))
+            diffusion.add(stiffness.block(s, s), s, time, positions);
+          if (SparseMatrix &block = stiffness.block(s, s); advection)
+            block.combine(1, block, 1, *advection);
         }
     });
     weigh();
@@ -56,10 +60,18 @@ namespace tideline::finite_element
       require_finite(positions[axis], positions.size(), space.mesh.nodes, time, {"", 0, "Motion"});
   }
 
-  void Operators::assemble_masses(const double time)
+  void Operators::assemble_masses(const double time, EdgeAssembler::Sums &sums)
   {
-    mass.clear();
-    space.cells.add_mass(mass, positions, JxW);
+    if (space.edges)
+      {
+        space.edges->integrate(positions, sums, JxW);
+        space.edges->set_mass(mass, sums, space.lumped);
+      }
+    else
+      {
+        mass.clear();
+        space.cells.add_mass(mass, positions, JxW);
+      }
 
     std::optional<unsigned int> node = space.folds.find(positions);
     if (const auto bad =
@@ -123,20 +135,16 @@ namespace tideline::finite_element
 
   void Operators::weigh()
   {
-    const SlicedPattern             &pattern = space.layout.pattern;
-    const unsigned int               n       = pattern.n_rows();
-    thread_local std::vector<double> ones;
-    ones.resize(pattern.n_columns(), 1);
-    measure =
-      sum_over_processes(mass.vmult_ghosted(row_sums.data(), ones.data()), space.communicator());
+    const SlicedPattern &pattern = space.layout.pattern;
+    const unsigned int   n       = pattern.n_rows();
+    mass.sum_rows(row_sums.data());
+    measure = sum_over_processes(kernels::sum(n, row_sums.data()), space.communicator());
 
     // Row sums can be zero or negative, but the diagonal is always positive.
     double *const diagonal = weights.begin();
-    for (unsigned int row = 0; row < n; ++row)
-      diagonal[row] = mass[pattern.diagonal_slot(row)];
+    mass.copy_diagonal(diagonal);
     const kernels::Term scaled{
-      measure / sum_over_processes(kernels::dot(n, diagonal, ones.data()), space.communicator()),
-      diagonal};
+      measure / sum_over_processes(kernels::sum(n, diagonal), space.communicator()), diagonal};
     for (unsigned int s = space.layout.n_species(); s-- > 0;)
       kernels::combine(n, &scaled, 1, space.layout.part(weights, s));
   }
@@ -144,7 +152,7 @@ namespace tideline::finite_element
   const Solver &Operators::mass_solver() const
   {
     if (!std::exchange(inverse_mass_is_ready, true))
-      inverse_mass.reinit(1, mass, 0, stiffness, true);
+      inverse_mass.reinit(1, mass, 0, stiffness, {});
     return inverse_mass;
   }
 

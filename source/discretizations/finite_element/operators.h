@@ -43,7 +43,7 @@ namespace tideline::finite_element
   private:
     void move(double time);
 
-    void assemble_masses(double time);
+    void assemble_masses(double time, EdgeAssembler::Sums &sums);
 
     void assemble_advection(double time);
 

@@ -26,9 +26,10 @@ namespace tideline::finite_element
     }
   } // namespace
 
-  SemiDiscrete::SemiDiscrete(const Space &space)
+  SemiDiscrete::SemiDiscrete(const Space &space, const double start)
     : space(space)
     , diffusion(space)
+    , coarsening(*this, start)
     , forcing(space, diffusion)
     , known_properties{space.model.forcing().first,
                        space.model.material_velocity.empty(),

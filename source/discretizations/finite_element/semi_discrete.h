@@ -1,7 +1,7 @@
 #ifndef tideline_discretizations_finite_element_semi_discrete_h
 #define tideline_discretizations_finite_element_semi_discrete_h
 
-#include "algebra/mesh_system.h"
+#include "algebra/coarsening.h"
 #include "base/pool.h"
 #include "discretizations/finite_element/forcing_terms.h"
 
@@ -11,7 +11,7 @@ namespace tideline::finite_element
   class SemiDiscrete : public MeshSystem
   {
   public:
-    explicit SemiDiscrete(const Space &space);
+    SemiDiscrete(const Space &space, double start);
 
     Properties properties() const override { return known_properties; }
 
@@ -21,7 +21,10 @@ namespace tideline::finite_element
 
     bool has_diagonal_mass() const override { return space.lumped; }
 
-    std::unique_ptr<System> twin() const override { return std::make_unique<SemiDiscrete>(space); }
+    std::unique_ptr<System> twin() const override
+    {
+      return std::make_unique<SemiDiscrete>(space, coarsening.start);
+    }
 
     void fill_with_noise(Vector &v) const override;
 
@@ -31,8 +34,9 @@ namespace tideline::finite_element
     /** The mesh and the matrices behind one of this system's snapshots. */
     static const Operators &operators(const Snapshot &snapshot);
 
-    const Space    &space;
-    const Diffusion diffusion;
+    const Space       &space;
+    const Diffusion    diffusion;
+    mutable Coarsening coarsening;
 
   private:
     class View;

@@ -44,19 +44,37 @@ namespace tideline::finite_element
       system.forcing.add(dst, factor, u, time(), operators);
   }
 
+  BlockSolver::Hints SemiDiscrete::View::hints(const bool          symmetric,
+                                               std::vector<double> sizes) const
+  {
+    return {symmetric,
+            std::move(sizes),
+            [&system = system, instant = instant](const unsigned int species, const double step) {
+              return system.coarsening.levels(
+                instant->operators->stiffness, species, instant->time, step);
+            }};
+  }
+
+  std::shared_ptr<const Linearization> SemiDiscrete::View::without_forcing() const
+  {
+    return std::make_shared<SparseLinearization>(
+      system.solvers,
+      std::shared_ptr<const SparseMatrix>(instant, &operators.mass),
+      stiffness,
+      hints(is_symmetric));
+  }
+
   std::shared_ptr<const Linearization> SemiDiscrete::View::linearize(const Vector &u) const
   {
-    const std::shared_ptr<const SparseMatrix> mass(instant, &operators.mass);
     if (!system.forcing.depends_on_state())
-      return std::make_shared<SparseLinearization>(system.solvers, mass, stiffness, is_symmetric);
+      return without_forcing();
     const auto matrix = copy_stiffness(1);
     system.forcing.subtract_jacobian(*matrix, u, time(), operators);
     return std::make_shared<SparseLinearization>(
       system.solvers,
-      mass,
+      std::shared_ptr<const SparseMatrix>(instant, &operators.mass),
       matrix,
-      false,
-      ErrorNorm(*this, u, space.layout.n_species(), {}).sizes());
+      hints(false, ErrorNorm(*this, u, space.layout.n_species(), {}).sizes()));
   }
 
   void SemiDiscrete::View::constrain(Vector &u) const

@@ -35,6 +35,8 @@ namespace tideline::finite_element
 
     Matrices matrices() const override { return {operators.mass, *stiffness}; }
 
+    std::shared_ptr<const Linearization> without_forcing() const override;
+
     double max_growth(const Snapshot &other) const override;
 
     std::shared_ptr<const Snapshot> averaged_with(const Snapshot &other,
@@ -45,6 +47,8 @@ namespace tideline::finite_element
     const Operators &operators;
 
   private:
+    BlockSolver::Hints hints(bool symmetric, std::vector<double> sizes = {}) const;
+
     /** A matrix from the pool that holds a multiple of S. */
     std::shared_ptr<BlockMatrix> copy_stiffness(double factor) const;
 

@@ -22,13 +22,13 @@ namespace tideline::finite_element
 
   Space::Space(const Model     &model,
                const Motion    &motion,
-               const NodalMesh &whole,
+               const NodalMesh &given,
                const bool       lumped,
                MPI_Comm         communicator)
     : model(model)
     , motion(motion)
     , lumped(lumped)
-    , mesh(whole, communicator)
+    , mesh(given, communicator)
     , layout{mesh.make_pattern(), place_conditions(), model.dimension == 1}
     , cells(mesh.element,
             mesh.cells,
@@ -39,6 +39,8 @@ namespace tideline::finite_element
     , folds(mesh)
     , zero(layout.make_vector())
   {
+    if (EdgeAssembler::suits(mesh))
+      edges.emplace(mesh, layout.pattern);
     const Element face = mesh.element.face();
     for (const Side &side : fluxes)
       flux_faces.emplace_back(

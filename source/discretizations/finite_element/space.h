@@ -5,6 +5,7 @@
 
 #include "algebra/block_matrix.h"
 #include "assembly/assembler.h"
+#include "assembly/edge_assembler.h"
 #include "assembly/fold_detector.h"
 #include "discretizations/nodal_values.h"
 
@@ -30,7 +31,7 @@ namespace tideline::finite_element
 
     Space(const Model     &model,
           const Motion    &motion,
-          const NodalMesh &whole,
+          const NodalMesh &given,
           bool             lumped,
           MPI_Comm         communicator);
 
@@ -56,6 +57,9 @@ namespace tideline::finite_element
     std::deque<Assembler> flux_faces;
     const FoldDetector    folds;
     const Vector          zero;
+
+    /** If it suits the mesh. */
+    std::optional<EdgeAssembler> edges;
 
   private:
     /** Fills `dirichlet` and `fluxes`, and returns the fixed rows. */

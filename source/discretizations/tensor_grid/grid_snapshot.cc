@@ -116,17 +116,22 @@ namespace tideline::tensor_grid
     grid.clear_walls(dst);
   }
 
-  std::shared_ptr<const Linearization> GridSystem::View::linearize(const Vector &u) const
+  std::shared_ptr<const Linearization> GridSystem::View::without_forcing() const
   {
     const auto [M, S] = matrices();
-    const std::shared_ptr<const SparseMatrix> mass(own_mass, &M);
-    if (system.known_properties.forcing <= Forcing::given)
-      return std::make_shared<SparseLinearization>(
-        system.solvers,
-        mass,
-        std::shared_ptr<const BlockMatrix>(own_stiffness, &S),
-        system.known_properties.symmetric);
+    return std::make_shared<SparseLinearization>(
+      system.solvers,
+      std::shared_ptr<const SparseMatrix>(own_mass, &M),
+      std::shared_ptr<const BlockMatrix>(own_stiffness, &S),
+      BlockSolver::Hints{system.known_properties.symmetric});
+  }
 
+  std::shared_ptr<const Linearization> GridSystem::View::linearize(const Vector &u) const
+  {
+    if (system.known_properties.forcing <= Forcing::given)
+      return without_forcing();
+
+    const auto [M, S]            = matrices();
     const unsigned int n_species = S.layout.n_species();
 
     const auto K = system.jacobians.acquire(S.layout);
@@ -134,7 +139,10 @@ namespace tideline::tensor_grid
     K->add(1, S);
     system.reactions.add_jacobian(*K, -volume, grid.weights.data(), {now}, u);
     return std::make_shared<SparseLinearization>(
-      system.solvers, mass, K, false, ErrorNorm(*this, u, n_species, {}).sizes());
+      system.solvers,
+      std::shared_ptr<const SparseMatrix>(own_mass, &M),
+      K,
+      BlockSolver::Hints{false, ErrorNorm(*this, u, n_species, {}).sizes()});
   }
 
   void GridSystem::View::constrain(Vector &u) const

@@ -33,6 +33,8 @@ namespace tideline::tensor_grid
 
     Matrices matrices() const override;
 
+    std::shared_ptr<const Linearization> without_forcing() const override;
+
     double max_growth(const Snapshot &other) const override;
 
     std::shared_ptr<const Snapshot> averaged_with(const Snapshot &other,

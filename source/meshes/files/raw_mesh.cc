@@ -1,5 +1,6 @@
 #include "meshes/files/raw_mesh.h"
 
+#include "base/scramble.h"
 #include "base/text.h"
 #include "meshes/lattice.h"
 
@@ -7,6 +8,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <unordered_map>
 
 namespace tideline
 {
@@ -30,7 +32,22 @@ namespace tideline
         "of the type {} at ({:.4g}, {:.4g}, {:.4g})", quote(block.type), at[0], at[1], at[2]);
     }
 
-    void add_cells(CoarseMesh &mesh, const RawMesh::Block &block, std::set<Corners> &seen)
+    /** Cells by a hash of their corners. */
+    using Seen = std::unordered_multimap<std::uint64_t, std::size_t>;
+
+    /** If so, it notes the cell as the mesh's next. */
+    bool is_new(const Corners &cell, const CoarseMesh &mesh, Seen &seen)
+    {
+      const std::uint64_t hash =
+        std::transform_reduce(cell.begin(), cell.end(), std::uint64_t(0), std::plus<>(), scramble);
+      for (auto [other, end] = seen.equal_range(hash); other != end; ++other)
+        if (std::is_permutation(cell.begin(), cell.end(), mesh.cells[other->second].begin()))
+          return false;
+      seen.emplace(hash, mesh.cells.size());
+      return true;
+    }
+
+    void add_cells(CoarseMesh &mesh, const RawMesh::Block &block, Seen &seen)
     {
       const bool is_simplex = block.n_corners == block.dimension + 1;
       if (!is_simplex && block.n_corners != 1U << block.dimension)
@@ -46,7 +63,7 @@ namespace tideline
       for (std::size_t first = 0; first < block.nodes.size(); first += block.n_nodes)
         {
           Corners cell = corners_at(block, first);
-          if (!seen.insert(sorted(cell)).second)
+          if (!is_new(cell, mesh, seen))
             continue;
           for (std::size_t e = 0; e < block.edges.size(); ++e)
             {
@@ -197,8 +214,8 @@ namespace tideline
     check_nodes(raw);
     CoarseMesh mesh;
     mesh.vertices = std::move(raw.nodes);
-    std::set<Corners> seen;
-    unsigned int      highest = 0;
+    Seen         seen;
+    unsigned int highest = 0;
     for (const RawMesh::Block &block : raw.blocks)
       highest = std::max(highest, block.nodes.empty() ? 0 : block.dimension);
     if (highest > dimension)

@@ -1,9 +1,9 @@
-#ifndef tideline_report_film_h
-#define tideline_report_film_h
+#ifndef tideline_output_film_h
+#define tideline_output_film_h
 
 #include <tideline/output/observer.h>
 
-#include "report/sketch.h"
+#include "output/sketch.h"
 
 namespace tideline
 {

@@ -1,4 +1,4 @@
-#include "report/sketch.h"
+#include "output/sketch.h"
 
 #include "base/collective.h"
 #include "base/scramble.h"

@@ -1,10 +1,11 @@
-#include "report/film.h"
+#include "output/film.h"
 
 #include "base/collective.h"
 #include "base/files.h"
 #include "base/text.h"
 
 #include <boost/serialization/string.hpp>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace tideline
@@ -15,9 +16,12 @@ namespace tideline
   {
     std::string packed(const std::vector<std::uint16_t> &values)
     {
-      std::string bytes;
-      for (const std::uint16_t value : values)
-        bytes.append({char(value & 255), char(value >> 8)});
+      std::string bytes(2 * values.size(), 0);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        {
+          bytes[2 * i]     = char(values[i] & 255);
+          bytes[2 * i + 1] = char(values[i] >> 8);
+        }
       return to_base64(bytes);
     }
 
@@ -68,9 +72,12 @@ namespace tideline
     nlohmann::json picture = {{"time", time = state.time()}};
     if (!cutout)
       picture["quality"] = worst_quality(grid, values.positions, run.communicator);
-    for (const std::string &text : MPI::gather(run.communicator, piece.dump()))
-      picture["pieces"].push_back(nlohmann::json::parse(text));
-    const std::string line = picture.dump() + "\n";
+    // The pieces are long, so they are neither parsed again nor, as deal.II gathers, compressed.
+    std::vector<std::string> pieces = {piece.dump()};
+    if (MPI::n_mpi_processes(run.communicator) > 1)
+      pieces = MPI::gather(run.communicator, pieces[0]);
+    const std::string line =
+      fmt::format("{{\"pieces\":[{}],{}\n", fmt::join(pieces, ","), picture.dump().substr(1));
     on_first_process(run.communicator, [&] {
       if (n_bytes == 0)
         write_file(run.directory / file_name, line);

@@ -1,5 +1,5 @@
-#ifndef tideline_report_sketch_h
-#define tideline_report_sketch_h
+#ifndef tideline_output_sketch_h
+#define tideline_output_sketch_h
 
 #include <tideline/discretizations/evaluator.h>
 

@@ -1,0 +1,273 @@
+#include "algebra/sparse_kernels.h"
+
+#include <type_traits>
+#ifdef __SSE2__
+#  include <xmmintrin.h>
+#endif
+
+// Highway includes this file again for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "algebra/sparse_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "algebra/simd_loops.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace tideline::kernels::HWY_NAMESPACE::sparse
+{
+  /** How far ahead of a product its matrix is fetched. */
+  constexpr std::size_t prefetch_bytes = 2048;
+
+  template <typename Tag, typename Number>
+  HWY_INLINE auto gather(const Tag tag, const Number *src, const std::int32_t *columns)
+  {
+    const auto narrow = hn::LoadU(hn::Rebind<std::int32_t, Tag>(), columns);
+    if constexpr (std::is_same_v<Number, float>)
+      return hn::GatherIndex(tag, src, narrow);
+    else
+      return hn::GatherIndex(tag, src, hn::PromoteTo(hn::Rebind<std::int64_t, Tag>(), narrow));
+  }
+
+  /**
+   * Calls finish(tag, row, sums) with the products of one register of rows, or of two. Returns the
+   * sum of what it returns.
+   */
+  template <bool twice, typename Tag, typename Number, typename Finish>
+  HWY_INLINE auto multiply_rows(const Tag         tag,
+                                const Slices     &slices,
+                                const Number     *A,
+                                const Number     *src,
+                                const std::size_t row,
+                                const Finish     &finish)
+  {
+    const std::size_t   slice = row / slice_height;
+    const std::size_t   lanes = hn::Lanes(tag);
+    std::size_t         k     = slices.starts[slice] + row % slice_height;
+    auto                first = hn::Zero(tag), second = hn::Zero(tag);
+    const std::int32_t *offset = slices.offsets + k / slice_height;
+    for (const std::size_t end = slices.band_ends[slice]; k < end; k += slice_height)
+      {
+        const Number *const band = src + row + *offset++;
+        hwy::Prefetch(A + k + prefetch_bytes / sizeof(Number));
+        first = hn::MulAdd(hn::LoadU(tag, A + k), hn::LoadU(tag, band), first);
+        if constexpr (twice)
+          second = hn::MulAdd(hn::LoadU(tag, A + k + lanes), hn::LoadU(tag, band + lanes), second);
+      }
+    for (const std::size_t end = slices.starts[slice + 1]; k < end; k += slice_height)
+      {
+        first = hn::MulAdd(hn::LoadU(tag, A + k), gather(tag, src, slices.columns + k), first);
+        if constexpr (twice)
+          second = hn::MulAdd(
+            hn::LoadU(tag, A + k + lanes), gather(tag, src, slices.columns + k + lanes), second);
+      }
+    if constexpr (twice)
+      return hn::Add(finish(tag, row, first), finish(tag, row + lanes, second));
+    else
+      return finish(tag, row, first);
+  }
+
+  template <typename Number, typename Finish>
+  HWY_INLINE double multiply_all(const Slices  slices,
+                                 const Number *A,
+                                 const Number *src,
+                                 const Finish &finish)
+  {
+    constexpr bool     twice = hn::MaxLanes(Wide<Number>()) < slice_height;
+    const Wide<Number> tag;
+    const std::size_t  step = (twice ? 2 : 1) * hn::Lanes(tag);
+    double             sum  = 0;
+    std::size_t        row  = 0;
+    while (row + step <= slices.n_rows)
+      {
+        auto sums = hn::Zero(tag);
+        for (const std::size_t end = std::min(slices.n_rows, row + 4096); row + step <= end;
+             row += step)
+          sums = hn::Add(sums, multiply_rows<twice>(tag, slices, A, src, row, finish));
+        sum += hn::GetLane(hn::SumOfLanes(tag, sums));
+      }
+    for (; row < slices.n_rows; ++row)
+      sum += hn::GetLane(multiply_rows<false>(Single<Number>(), slices, A, src, row, finish));
+    return sum;
+  }
+
+  template <typename Number>
+  double multiply(const Slices &slices, const Number *A, const Number *src, Number *dst)
+  {
+    return multiply_all(
+      slices, A, src, [=](const auto tag, const std::size_t i, const auto sum) HWY_ATTR {
+        hn::StoreU(sum, tag, dst + i);
+        return hn::Mul(sum, hn::LoadU(tag, src + i));
+      });
+  }
+
+  template <typename Number>
+  void relax(const Slices &slices,
+             const Number *A,
+             const Number *x,
+             const Number *b,
+             const double  factor,
+             const Number *d,
+             Number       *dst)
+  {
+    multiply_all(slices,
+                 A,
+                 x,
+                 [=, weight = Number(factor)](const auto tag, const std::size_t i, const auto sum)
+                   HWY_ATTR {
+                     auto result = hn::Sub(hn::LoadU(tag, b + i), sum);
+                     if (d != nullptr)
+                       result = hn::MulAdd(hn::Mul(hn::Set(tag, weight), hn::LoadU(tag, d + i)),
+                                           result,
+                                           hn::LoadU(tag, x + i));
+                     hn::StoreU(result, tag, dst + i);
+                     return hn::Zero(tag);
+                   });
+  }
+
+  template <typename Number>
+  void sum_rows(const Slices &slices, const Number *A, Number *sums, Number *sizes)
+  {
+    for_each<Number>(slices.n_rows, [=](const auto tag, const std::size_t row) HWY_ATTR {
+      const std::size_t slice = row / slice_height;
+      auto              sum = hn::Zero(tag), size = hn::Zero(tag);
+      for (std::size_t k = slices.starts[slice] + row % slice_height; k < slices.starts[slice + 1];
+           k += slice_height)
+        {
+          sum  = hn::Add(sum, hn::LoadU(tag, A + k));
+          size = hn::Add(size, hn::Abs(hn::LoadU(tag, A + k)));
+        }
+      hn::StoreU(sum, tag, sums + row);
+      if (sizes != nullptr)
+        hn::StoreU(size, tag, sizes + row);
+    });
+  }
+
+  template <typename Number>
+  double update_residual(const std::size_t n,
+                         const double      alpha,
+                         const Number     *q,
+                         const Number     *d,
+                         Number           *r)
+  {
+    return sum_over<Number>(
+      n, [=, a = Number(alpha)](const auto tag, const std::size_t i) HWY_ATTR {
+        const auto residual =
+          hn::NegMulAdd(hn::Set(tag, a), hn::LoadU(tag, q + i), hn::LoadU(tag, r + i));
+        hn::StoreU(residual, tag, r + i);
+        return hn::Mul(residual, hn::Mul(residual, hn::LoadU(tag, d + i)));
+      });
+  }
+
+  template <typename Number>
+  void update_direction(const std::size_t n,
+                        const double      alpha,
+                        const double      beta,
+                        const Number     *d,
+                        const Number     *r,
+                        Number           *p,
+                        Number           *x)
+  {
+    for_each<Number>(
+      n, [=, a = Number(alpha), b = Number(beta)](const auto tag, const std::size_t i) HWY_ATTR {
+        const auto old  = hn::LoadU(tag, p + i);
+        auto       next = hn::LoadU(tag, r + i);
+        if (d != nullptr)
+          next = hn::Mul(next, hn::LoadU(tag, d + i));
+        hn::StoreU(hn::MulAdd(hn::Set(tag, a), old, hn::LoadU(tag, x + i)), tag, x + i);
+        hn::StoreU(hn::MulAdd(hn::Set(tag, b), old, next), tag, p + i);
+      });
+  }
+
+  template <typename Number>
+  double dot(const std::size_t n, const Number *a, const Number *b)
+  {
+    return sum_over<Number>(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      return hn::Mul(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i));
+    });
+  }
+
+  template <typename Number>
+  void scale(const std::size_t n,
+             const double      factor,
+             const Number     *a,
+             const Number     *b,
+             Number           *dst)
+  {
+    for_each<Number>(n, [=, weight = Number(factor)](const auto tag, const std::size_t i) HWY_ATTR {
+      hn::StoreU(
+        hn::Mul(hn::Mul(hn::Set(tag, weight), hn::LoadU(tag, a + i)), hn::LoadU(tag, b + i)),
+        tag,
+        dst + i);
+    });
+  }
+
+  template <typename From, typename To>
+  void convert(const std::size_t n, const double factor, const From *src, To *dst)
+  {
+    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+      const hn::Rebind<float, decltype(tag)> narrow;
+      auto                                   value = hn::Set(tag, factor);
+      if constexpr (std::is_same_v<From, float>)
+        value = hn::Mul(value, hn::PromoteTo(tag, hn::LoadU(narrow, src + i)));
+      else
+        value = hn::Mul(value, hn::LoadU(tag, src + i));
+      if constexpr (std::is_same_v<To, float>)
+        hn::StoreU(hn::DemoteTo(narrow, value), narrow, dst + i);
+      else
+        hn::StoreU(value, tag, dst + i);
+    });
+  }
+
+  template <typename Number>
+  constexpr Sparse<Number> loops =
+    {multiply, relax, sum_rows, update_residual, update_direction, dot, scale, convert, convert};
+} // namespace tideline::kernels::HWY_NAMESPACE::sparse
+
+namespace tideline::kernels::HWY_NAMESPACE
+{
+  const Sparse<float> *float_loops()
+  {
+    return &sparse::loops<float>;
+  }
+
+  const Sparse<double> *double_loops()
+  {
+    return &sparse::loops<double>;
+  }
+} // namespace tideline::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tideline::kernels
+{
+  HWY_EXPORT(float_loops);
+  HWY_EXPORT(double_loops);
+
+  template <>
+  const Sparse<float> &Sparse<float>::loops()
+  {
+    return *HWY_DYNAMIC_DISPATCH(float_loops)();
+  }
+
+  template <>
+  const Sparse<double> &Sparse<double>::loops()
+  {
+    return *HWY_DYNAMIC_DISPATCH(double_loops)();
+  }
+
+  FlushToZero::FlushToZero()
+  {
+#  ifdef __SSE2__
+    previous = _MM_GET_FLUSH_ZERO_MODE();
+    _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+#  endif
+  }
+
+  FlushToZero::~FlushToZero()
+  {
+#  ifdef __SSE2__
+    _MM_SET_FLUSH_ZERO_MODE(previous);
+#  endif
+  }
+} // namespace tideline::kernels
+#endif

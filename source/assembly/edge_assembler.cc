@@ -1,0 +1,110 @@
+#include "assembly/edge_assembler.h"
+
+#include "assembly/cell_values.h"
+
+namespace tideline
+{
+  namespace
+  {
+    /** Calls visit(unknown, unknown) for each edge of each cell. */
+    template <typename Visitor>
+    void for_each_edge(const LocalMesh &mesh, const Visitor &visit)
+    {
+      for (std::size_t cell = 0, n = mesh.cells.size(); cell < n; ++cell)
+        for (unsigned int i = 0; i < mesh.cells.nodes_each; ++i)
+          for (unsigned int j = 0; j < i; ++j)
+            visit(mesh.unknowns[mesh.cells[cell][i]], mesh.unknowns[mesh.cells[cell][j]]);
+    }
+  } // namespace
+
+  bool EdgeAssembler::suits(const LocalMesh &mesh)
+  {
+    bool result = mesh.element.is_linear_simplex();
+    if (result)
+      for_each_edge(mesh,
+                    [&](const unsigned int a, const unsigned int b) { result = result && a != b; });
+    return result;
+  }
+
+  EdgeAssembler::EdgeAssembler(const LocalMesh &mesh, const SlicedPattern &pattern)
+    : mesh(mesh)
+    , pattern(pattern)
+    , table(mesh.element.tabulate(1))
+    , edges_of_slots(pattern.n_slots(), 0)
+  {
+    edges_of_slots.back() = 1;
+    for_each_edge(mesh, [&](const unsigned int a, const unsigned int b) {
+      const auto [low, high] = std::minmax(a, b);
+      std::uint32_t &edge    = edges_of_slots[pattern.slot(low, high)];
+      if (edge == 0)
+        edge = n_edges++;
+      if (high < pattern.n_rows())
+        edges_of_slots[pattern.slot(high, low)] = edge;
+      edges_of_cells.push_back(edge);
+    });
+  }
+
+  void EdgeAssembler::integrate(const Points &positions, Sums &sums, std::vector<double> &JxW) const
+  {
+    sums.assign(n_edges, {0, 0});
+    JxW.resize(mesh.cells.size());
+    with_cell_values(
+      mesh.element, table, positions, [&](auto values) __attribute__((flatten)) {
+        if constexpr (decltype(values)::closed_form)
+          {
+            const std::uint32_t *edge = edges_of_cells.data();
+            for (std::size_t cell = 0, n = JxW.size(); cell < n; ++cell)
+              {
+                values.reinit(&mesh.cells.nodes[cell * values.n_nodes()], 0, true);
+                JxW[cell] = values.JxW;
+                for (unsigned int i = 0; i < values.n_nodes(); ++i)
+                  for (unsigned int j = 0; j < i; ++j)
+                    {
+                      std::array<double, 2> &sum = sums[*edge++];
+                      sum                        = {sum[0] + values.product(i, j),
+                                                    sum[1] + values.JxW * (values.gradients[i] * values.gradients[j])};
+                    }
+              }
+          }
+      });
+  }
+
+  void EdgeAssembler::set_mass(SparseMatrix &matrix, const Sums &sums, const bool lumped) const
+  {
+    // A cell's diagonal entry is twice each of the others in its row, which are as many as its
+    // dimension.
+    spread(matrix, sums, 0, lumped ? 0 : 1, 2. / mesh.element.dimension + (lumped ? 1 : 0));
+  }
+
+  void EdgeAssembler::set_diffusion(SparseMatrix &matrix,
+                                    const Sums   &sums,
+                                    const double  coefficient) const
+  {
+    spread(matrix, sums, 1, coefficient, -coefficient);
+  }
+
+  void EdgeAssembler::spread(SparseMatrix      &matrix,
+                             const Sums        &sums,
+                             const unsigned int which,
+                             const double       factor,
+                             const double       diagonal_factor) const
+  {
+    using kernels::slice_height;
+    const kernels::Slices slices  = pattern.slices();
+    double *const         entries = &matrix[0];
+    for (std::size_t slice = 0; slice * slice_height < slices.n_rows; ++slice)
+      {
+        std::array<double, slice_height> row_sums = {};
+        const std::size_t first = slices.starts[slice], last = slices.starts[slice + 1];
+        for (std::size_t k = first + slice_height; k < last; k += slice_height)
+          for (std::size_t row = 0; row < slice_height; ++row)
+            {
+              const double value = sums[edges_of_slots[k + row]][which];
+              entries[k + row]   = factor * value;
+              row_sums[row] += value;
+            }
+        for (std::size_t row = 0; row < slice_height; ++row)
+          entries[first + row] = diagonal_factor * row_sums[row];
+      }
+  }
+} // namespace tideline
