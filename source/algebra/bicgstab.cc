@@ -151,10 +151,26 @@ namespace tideline
 
     const double target =
       std::pow(has_cycles ? std::min(8 * reduction, 0.5) : reduction, 2) * square;
-    double rho           = 0;
-    double shadow_square = 0;
-    while (square > target && budget > 0)
+    double       rho           = 0;
+    double       shadow_square = 0;
+    const double first         = square;
+    double       refreshed     = square;
+    while ((square > target || (has_cycles && square < 1e-8 * refreshed)) && budget > 0)
       {
+        // Cycles in single precision are not quite linear, so the residual drifts from the true
+        // one.
+        if (has_cycles && square < 1e-8 * refreshed)
+          {
+            matrix->vmult(product, x);
+            combine(product, {{1, rhs}, {-1, product}});
+            precondition(r, product, cycles);
+            const double before = std::exchange(refreshed, square = inner(r, r));
+            rho                 = 0;
+            if (square <= target)
+              break;
+            if (square > 0.1 * before) // then rounding allows no more
+              return square < 1e-16 * first;
+          }
         --budget;
         // Start afresh where the method would break down.
         if (rho * rho <= 1e-24 * square * shadow_square)
@@ -169,7 +185,7 @@ namespace tideline
         if (square = inner(r, r); square <= target)
           {
             combine(x, {{1, x}, {alpha, p}});
-            break;
+            continue;
           }
         apply(t, r);
         const double omega = inner(t, r) / inner(t, t);

@@ -17,8 +17,8 @@ namespace tideline
      */
     constexpr double stiff_ratio = 60;
 
-    /** Levels that need more do not suit the matrix. */
-    constexpr std::size_t max_cycles = 60;
+    /** If BiCGStab needs more iterations, advection or reactions defeat the cycles. */
+    constexpr std::size_t max_cycles = 50;
 
     /** Finding coarse levels takes about as long as this many of Jacobi's iterations. */
     constexpr std::size_t set_up_cost = 1000;
@@ -50,7 +50,7 @@ namespace tideline
           conjugate_gradients[s].reinit(matrix, s, alpha, M);
         if (!hints.levels || beta == 0 || !is_stiff(s, alpha, M))
           continue;
-        if (const auto levels = hints.levels(s, 4 * beta / alpha); !levels->levels.empty())
+        if (const auto levels = hints.levels(s, beta / alpha / 4); !levels->levels.empty())
           {
             multigrids[s].reinit(matrix, s, levels);
             cycles[s] = &multigrids[s];
@@ -93,7 +93,7 @@ namespace tideline
       n_iterations += allowed - budget;
       return result;
     };
-    if (cycles[species] != nullptr && converges(max_cycles))
+    if (cycles[species] != nullptr && converges(set_up_cost))
       return true;
     cycles[species] = nullptr;
     if (const bool result = converges(set_up_cost); result || budget > 0)
@@ -117,7 +117,7 @@ namespace tideline
     };
     if (std::any_of(
           cycles.begin(), cycles.end(), [](const Multigrid *cycle) { return cycle != nullptr; }) &&
-        converges(max_cycles / 2))
+        converges(max_cycles))
       return true;
     cycles.assign(cycles.size(), nullptr);
     return converges(200 + 20 * std::size_t(std::sqrt(matrix.layout.pattern.partitioner->size())));

@@ -22,7 +22,7 @@ namespace tideline
       /** Those of the species, if known. */
       std::vector<double> sizes = {};
 
-      /** If set: coarse levels for a species that cost little, in a step of about this size. */
+      /** If set: kept coarse levels for a species, of a time that may be off by so much. */
       std::function<std::shared_ptr<const CoarseLevels>(unsigned int, double)> levels = {};
     };
 

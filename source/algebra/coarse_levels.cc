@@ -58,7 +58,7 @@ namespace tideline
       return A;
     }
 
-    Teuchos::ParameterList coarsening_only()
+    Teuchos::ParameterList coarsening_only(const Epetra_CrsMatrix &A)
     {
       Teuchos::ParameterList settings;
       ML_Epetra::SetDefaults("SA", settings);
@@ -66,8 +66,10 @@ namespace tideline
       settings.set("max levels", 20);
       settings.set("coarse: max size", wanted_coarsest);
       settings.set("aggregation: type", "Uncoupled");
-      settings.set("aggregation: threshold", 0.02);
-      // The other estimates draw random numbers, and runs must repeat exactly.
+      settings.set("aggregation: threshold", 0.3 / A.GlobalMaxNumEntries());
+      // The other estimates draw random numbers, and runs must repeat exactly. This one is too
+      // large, which a factor above the usual 4/3 makes up for.
+      settings.set("aggregation: damping factor", 1.7);
       settings.set("eigen-analysis: type", "Anorm");
       settings.set("smoother: type", "do-nothing");
       settings.set("coarse: type", "do-nothing");
@@ -196,7 +198,7 @@ namespace tideline
       row_sums.push_back(float(sum / scale));
 
     const Epetra_CrsMatrix                    A = to_epetra(matrix, species, scale);
-    const ML_Epetra::MultiLevelPreconditioner found(A, coarsening_only());
+    const ML_Epetra::MultiLevelPreconditioner found(A, coarsening_only(A));
     const ML                                 &ml = *found.GetML();
     for (int i = 1; i < ml.ML_num_actual_levels; ++i)
       {

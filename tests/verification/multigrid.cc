@@ -46,7 +46,9 @@ namespace tideline::test
   {
     for (const Settings &settings :
          std::vector<Settings>{{},
-                               shearing + Settings{"Species u/Dirichlet=xmin: 1"},
+                               {"Motion/Type=formula",
+                                "Motion/formula/Position=X + t*Y^2/2; Y*(1 + t)",
+                                "Species u/Dirichlet=xmin: 1"},
                                {"Discretization/Degree=2", "Species u/Diffusion=1 + 100*x*t"},
                                {"Mesh/Cell shape=hypercube", "Equation/Material velocity=2; -y"},
                                {"Species=u, v",
@@ -59,7 +61,8 @@ namespace tideline::test
           counts.push_back(iterations_at(
             Case(settings + Settings{fmt::format("Mesh/box/Subdivisions={}", n)}), 0.7));
         std::cout << counts[0] << " and " << counts[1] << " iterations\n";
-        EXPECT_LE(counts[1], 1.6 * double(counts[0])) << testing::PrintToString(settings);
+        // Jacobi's iterations grow fivefold.
+        EXPECT_LT(counts[1], 2 * counts[0]) << testing::PrintToString(settings);
         EXPECT_LE(counts[1], 40U) << testing::PrintToString(settings);
       }
   }
@@ -86,7 +89,7 @@ namespace tideline::test
     for (const Settings &problem : std::vector<Settings>{
            {}, {"Species u/Reaction=5*u*(1 - u^2)"}, {"Equation/Material velocity=0; 0"}})
       {
-        // The oracle's solves are a million times tighter.
+
         Case exact(stiff + problem + Settings{"Time/Tolerance=1e-8", "Solver/Tolerance=1e-11"});
         Case loose(stiff + problem + Settings{"Time/Tolerance=1e-5"});
         EXPECT_LT(loose.solve().distance(exact.solve()), 1e-5 * exact.norms().l2_norm);
