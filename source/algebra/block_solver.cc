@@ -76,8 +76,19 @@ namespace tideline
           row, [&](unsigned int /*column*/, const std::size_t slot) { sums[2] += block[slot]; });
       }
     reduce(sums.data(), sums.size(), pattern.communicator());
+    // BiCGStab sees only what the cycles give, so it would not notice a mode that they miss.
+    if (!symmetric && sums[0] > 1e7 * sums[1])
+      return false;
     return std::min(sums[0] / std::max(sums[1], sums[2]), pattern.partitioner->size() / 10.) >
            stiff_ratio;
+  }
+
+  double BlockSolver::unevenness() const
+  {
+    double worst = 1;
+    for (const ConjugateGradients &of_species : conjugate_gradients)
+      worst = std::max(worst, symmetric && !factored ? of_species.unevenness : 1);
+    return worst;
   }
 
   bool BlockSolver::solve_species(const unsigned int species,

@@ -36,11 +36,19 @@ namespace tideline
 
     void solve(Vector &x, const Vector &rhs, double reduction) const override;
 
-    /** Then the error shrinks alike in all modes, and not the residual. */
     bool uses_multigrid(const unsigned int species) const
     {
       return !factored && cycles[species] != nullptr;
     }
+
+    /** Then the error shrinks alike in all modes, and a solution's size says how large it was. */
+    bool shrinks_all_errors(const unsigned int species) const
+    {
+      return uses_multigrid(species) && !(symmetric && conjugate_gradients[species].is_extreme());
+    }
+
+    /** As that of ConjugateGradients, in the worst species; or 1 if it is not known. */
+    double unevenness() const;
 
     /** Of all solves since reinit(). */
     mutable std::size_t n_iterations = 0;

@@ -27,8 +27,8 @@ namespace tideline
     std::transform(d, d + n, d, [](const double entry) { return 1 / entry; });
     kernels::scale(n, alpha, shares.data(), d, false, shares.data());
 
-    // Of the diagonal, of its inverse, and of the mass's share in it with a minus.
-    std::array<double, 3> largest = {high, 1 / low, -kernels::extremes(n, shares.data()).first};
+    const auto [least_share, most_share] = kernels::extremes(n, shares.data());
+    std::array<double, 4> largest        = {high, 1 / low, -least_share, most_share};
     for (const unsigned int row : matrix.layout.fixed_rows[species])
       inverse_diagonal[row] = 0;
 
@@ -37,7 +37,8 @@ namespace tideline
     largest_diagonal = largest[0];
     rounding_error   = largest[0] * largest[1] < 1e12 ?
                          10 * std::numeric_limits<float>::epsilon() / std::abs(largest[2]) :
-                         1;
+                         HUGE_VAL;
+    unevenness       = alpha > 0 ? std::sqrt(-largest[3] / largest[2]) : 1;
   }
 
   bool ConjugateGradients::solve(double          *x,
@@ -115,9 +116,16 @@ namespace tideline
         square = sum(loops.dot(n, p.data(), r.data()));
       }
 
-    const double target      = reduction * reduction * square;
-    double       contraction = 1;
-    for (; square > target && std::isfinite(square) && budget > 0; --budget)
+    // A cycle measures the error's energy, and leaves a rough error whose residual overrates it.
+    // The residual still counts, since it alone shows a mode that the coarse levels miss.
+    const double target = reduction * reduction * square;
+    const double allowed =
+      std::pow(multigrid == nullptr || is_extreme() ? reduction : 30 * reduction, 2);
+    double residual    = 1;
+    double contraction = 1;
+    for (; (square > target || residual > allowed) && square > 0 && std::isfinite(square) &&
+           budget > 0;
+         --budget)
       {
         pattern->update_ghosts(p.data());
         const double alpha =
@@ -125,15 +133,15 @@ namespace tideline
         if (!(alpha > 0))
           return false;
         const double previous = square;
-        square = loops.update_residual(n, alpha, q.data(), A.inverse_diagonal, r.data());
-        if (multigrid != nullptr && previous * contraction <= target)
+        square                = residual =
+          sum(loops.update_residual(n, alpha, q.data(), A.inverse_diagonal, r.data()));
+        if (multigrid != nullptr && previous * contraction <= target && residual <= allowed)
           square = 0; // cycles gain steadily, so one more would only confirm it
         else if (multigrid != nullptr)
           {
             multigrid->apply(q.data(), r.data());
-            square = loops.dot(n, q.data(), r.data());
+            square = sum(loops.dot(n, q.data(), r.data()));
           }
-        square      = sum(square);
         contraction = square / previous;
         loops.update_direction(n,
                                alpha,
@@ -144,6 +152,6 @@ namespace tideline
                                x.data());
       }
     loops.to_double(n, size / A.scale, x.data(), result);
-    return std::isfinite(square) && square >= 0 && square <= target;
+    return square >= 0 && square <= target && residual <= allowed;
   }
 } // namespace tideline

@@ -29,6 +29,13 @@ namespace tideline
                const Multigrid *multigrid,
                std::size_t     &budget) const;
 
+    /** Diffusion outweighs the mass so far that a cycle in single precision may miss whole modes.
+     */
+    bool is_extreme() const { return !(rounding_error < 10); }
+
+    /** By up to this factor, the residual may have shrunk less in the norm of the inverse mass. */
+    double unevenness = 1;
+
   private:
     /** The block over `scale`, and its inverse diagonal. */
     template <typename Number>

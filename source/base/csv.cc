@@ -9,6 +9,8 @@
 #include <charconv>
 #include <cmath>
 
+#include <regex>
+
 namespace tideline
 {
   namespace
@@ -47,7 +49,11 @@ namespace tideline
 
     bool is_comment(const std::string &line)
     {
-      return trim(line).rfind('#', 0) == 0;
+      // Not a cell that a spreadsheet could not compute or show, such as #VALUE!, #N/A or ####.
+      static const std::regex failed_cell(R"(#([A-Z\x80-\xff/0_]+[!?]?|#+)[,;\t ]+[-+.#0-9])");
+      const std::string       start = trim(line).substr(0, 100);
+      return start.rfind('#', 0) == 0 &&
+             !std::regex_search(start, failed_cell, std::regex_constants::match_continuous);
     }
 
     /** The first row of numbers, and the separator that makes it one. */
@@ -98,7 +104,8 @@ namespace tideline
     for (std::size_t i = first; i > 0 && header.empty(); --i)
       if (header = fields_of(is_comment(lines[i - 1]) ? trim(lines[i - 1]).substr(1) : lines[i - 1],
                              separator);
-          !header.empty() && 2 * count_numbers(header) >= header.size() && !is_comment(lines[i - 1]))
+          !header.empty() && 2 * count_numbers(header) >= header.size() &&
+          !is_comment(lines[i - 1]))
         refuse(i - 1,
                quote(lines[i - 1]) + " is neither a header nor a row of numbers; correct it");
 

@@ -153,6 +153,8 @@ namespace tideline
       problem.set_up();
       for (const std::string &warning : parameters.warnings())
         warn(warning);
+      if (std::error_code error; options.settings.empty() && file_size(options.file, error) == 0)
+        warn(fmt::format("'{}' is empty, so every key has its default", options.file.string()));
       is_set_up = true;
 
       const Grid                  &grid   = problem.discretization->grid();

@@ -4,6 +4,7 @@
 #include "algebra/multigrid.h"
 #include "algebra/sparse_linearization.h"
 #include "algebra/vector_operations.h"
+#include "base/collective.h"
 #include "integrators/conservation_form.h"
 
 #include <deal.II/lac/solver_cg.h>
@@ -25,6 +26,8 @@ namespace tideline
       const ErrorNorm norm(*state.snapshot, state.u, K.layout.n_species(), {});
       for (unsigned int s = 0; s < K.layout.n_species(); ++s)
         {
+          if (on_any_process(K.layout.pattern.communicator(), !K.layout.fixed_rows[s].empty()))
+            continue;
           const auto response = [&](const double odd) {
             *pattern = 0;
             for (unsigned int i = 0; i < K.layout.pattern.n_rows(); ++i)

@@ -44,9 +44,11 @@ namespace tideline
 
     settings.is_steady = time.flag(
       "Steady", false, "Solve for the state that does not change, with formulas taken at Start.");
-    settings.cycle = solver.choice("Cycle", "V", {"V", "W"}, "Of algebraic multigrid.") == "V" ?
-                       Cycle::v :
-                       Cycle::w;
+    settings.cycle =
+      solver.choice("Cycle", "V", {"V", "W"}, "Of algebraic multigrid, for a steady state.") ==
+          "V" ?
+        Cycle::v :
+        Cycle::w;
     if (settings.is_steady)
       {
         settings.end = settings.start;

@@ -20,6 +20,9 @@ namespace tideline
 
     /** Sweeps that gain less than this cost more than shorter steps. */
     constexpr double slow_contraction = 0.55;
+
+    /** How far the residual may exceed its bound when the corrections say that it is rough. */
+    constexpr double max_discount = 30;
   } // namespace
 
   ImplicitStages::ImplicitStages(const Matrix &W)
@@ -117,11 +120,12 @@ namespace tideline
         if (n > 0 && error <= 1)
           return Outcome::converged;
 
-        // In a stiff step, rounding alone can keep the residual above the bound.
+        // In a stiff step, rounding alone can keep the residual above the bound. Multigrid also
+        // stalls on a mode that its levels miss, until the other errors are gone.
         n_stalled = error < 0.9 * best ? 0 : n_stalled + 1;
         if (n_stalled > 1)
           if (const double last = norm(correction);
-              last <= std::max(0.1, 1e-10 / accuracy.relative) ||
+              last <= std::max(uses_multigrid() ? 0 : 0.1, 1e-10 / accuracy.relative) ||
               (last <= 1e-4 / accuracy.relative && error <= rounding_level(norm, tau)))
             return Outcome::converged;
         first = n == 0 ? error : first;
@@ -151,6 +155,15 @@ namespace tideline
     return Outcome::diverged;
   }
 
+  bool ImplicitStages::uses_multigrid() const
+  {
+    const auto *const own = dynamic_cast<const BlockSolver *>(solvers.back().get());
+    for (unsigned int s = 0; own != nullptr && s < changes.back().size(); ++s)
+      if (own->uses_multigrid(s))
+        return true;
+    return false;
+  }
+
   double ImplicitStages::largest_change(const ErrorNorm &norm) const
   {
     double largest = 1e-100;
@@ -172,7 +185,9 @@ namespace tideline
       {
         std::vector<double> sizes = norm.root_mean_squares(residuals[i], true);
         for (std::size_t s = 0; s < sizes.size(); ++s)
-          sizes[s] = std::isfinite(sizes[s]) ? std::min(sizes[s], share * changes[i][s]) : sizes[s];
+          sizes[s] = std::isfinite(sizes[s]) ?
+                       std::clamp(share * changes[i][s], sizes[s] / max_discount, sizes[s]) :
+                       sizes[s];
         error = std::max(error, norm.ratio(sizes));
       }
     return error;
@@ -241,7 +256,7 @@ namespace tideline
         changes[i].assign(changes[i].size(), HUGE_VAL);
         std::vector<double> sizes;
         for (unsigned int s = 0; own != nullptr && s < changes[i].size(); ++s)
-          if (own->uses_multigrid(s))
+          if (own->shrinks_all_errors(s))
             {
               sizes         = sizes.empty() ? norm.root_mean_squares(correction, false) : sizes;
               changes[i][s] = sizes[s];

@@ -75,6 +75,8 @@ namespace tideline
 
     Outcome iterate(const Task &task, const Splitting &splitting);
 
+    bool uses_multigrid() const;
+
     /** Of the reliable corrections in the last sweep. */
     double largest_change(const ErrorNorm &norm) const;
 

@@ -1,5 +1,6 @@
 #include "integrators/propagator.h"
 
+#include "algebra/block_solver.h"
 #include "algebra/mesh_system.h"
 #include "algebra/vector_operations.h"
 #include "integrators/conservation_form.h"
@@ -161,7 +162,11 @@ namespace tideline
         if (!shifted)
           shifted = K->solver(1, B.shift * tau);
         snapshot->apply_mass(product, src);
-        shifted->solve(dst, product, wanted);
+        // Our solvers weigh a residual by the diagonal, so it hardly counts where diffusion is
+        // fastest.
+        const auto *const own = dynamic_cast<const BlockSolver *>(shifted.get());
+        shifted->solve(
+          dst, product, wanted / std::max(1., own != nullptr ? own->unevenness() / 3 : 1));
       };
     // Both methods need products in proportion to the root of the radius. With a consistent mass
     // matrix each polynomial vector costs a solve too; otherwise only substeps make it dearer.

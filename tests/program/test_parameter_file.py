@@ -21,6 +21,9 @@ class ParameterFile(ProgramTest):
     def result_of(self, content):
         return self.solve(file=self.write("case.prm", content))["species"]
 
+    def test_an_empty_file_gets_a_warning(self):
+        self.assertIn("'empty.prm' is empty", self.call("check", "empty.prm").stderr)
+
     def test_other_ways_to_save_or_type_it_give_the_same_result(self):
         expected = self.result_of(CLEAN)
         for content in [CLEAN.encode("utf-8-sig"), CLEAN.encode("utf-16"),

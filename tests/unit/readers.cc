@@ -119,6 +119,17 @@ namespace tideline::test
       }
   }
 
+  TEST(Readers, TakeNoFailedCellOfASpreadsheetForAComment)
+  {
+    for (const std::string cell : {"#VALUE!", "#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#####"})
+      for (const std::string &text : {"x,y\n" + cell + ",2\n3,4\n", "1;2\n" + cell + ";-4\n"})
+        EXPECT_THAT(failure_of([&] {
+                      parse_csv(lines_of(text), "", {"x", "y"});
+                    }),
+                    testing::HasSubstr(cell));
+    EXPECT_EQ(parse_csv(lines_of("#X,Y\n#1,2\n# N/A 3\n5,6\n"), "", {"x", "y"}).size(), 1U);
+  }
+
   TEST(Readers, FindTheSameValuesInEveryFormOfAParameterFile)
   {
     std::mt19937 random(9);

@@ -96,4 +96,50 @@ namespace tideline::test
         EXPECT_GT(n_set_ups(loose), 0U);
       }
   }
+
+  TEST(Multigrid, MissesNoConstantModeHoweverFastDiffusionIs)
+  {
+    for (const double diffusion : {1e2, 3e4, 1e6, 1e9})
+      for (const char *reaction : {"sin(5*t)*x", "sin(5*t)*x - u"})
+        {
+          // The mass obeys the reaction's mean: m' = sin(5t)/2, or that minus m.
+          Case         problem({fmt::format("Species u/Diffusion={}", diffusion),
+                                fmt::format("Species u/Reaction={}", reaction),
+                                "Species u/Initial value=2*y"});
+          const double mass = std::string(reaction).back() == 'x' ?
+                                1 + (1 - std::cos(5)) / 10 :
+                                std::exp(-1) * (1 + 5. / 52) + (std::sin(5) - 5 * std::cos(5)) / 52;
+          EXPECT_NEAR(
+            problem.solve().statistics().species[0].mass, mass, diffusion < 1e8 ? 1e-5 : 1e-4)
+            << diffusion << " " << reaction;
+        }
+  }
+
+  TEST(Multigrid, AConductingInclusionLeavesTheErrorWithinTheTolerance)
+  {
+    for (const double contrast : {1e2, 1e4, 1e8})
+      {
+        const auto inclusion = [&](const int n_cells, const Settings &more) {
+          return Settings{
+                   fmt::format("Mesh/box/Subdivisions={}", n_cells),
+                   fmt::format("Species u/Diffusion=(x - 0.5)^2 + (y - 0.5)^2 < 0.06 ? {} : 0.01",
+                               contrast),
+                   "Species u/Initial value=1 + cos(3*x)*y",
+                   "Species u/Dirichlet=xmin: 1 + y"} +
+                 more;
+        };
+        for (const int n_cells : {20, 32})
+          {
+            Case exact(inclusion(n_cells, {"Time/Tolerance=1e-6", "Solver/Tolerance=1e-11"}));
+            exact.solve();
+            for (const std::string method : {"auto", "expint3"})
+              EXPECT_LT(
+                Case(inclusion(n_cells, {"Time/Tolerance=1e-4", "Time/Integrator=" + method}))
+                  .solve()
+                  .distance(exact),
+                1e-4)
+                << contrast << " " << n_cells << " " << method;
+          }
+      }
+  }
 } // namespace tideline::test

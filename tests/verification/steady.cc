@@ -46,6 +46,21 @@ namespace tideline::test
       1e-9);
   }
 
+  TEST(Steady, ADirichletValueFixesTheLevelAtAnyContrast)
+  {
+    // The left half has u = x - x^2/2, and the right half its last value.
+    EXPECT_NEAR(Case({"Dimension=1",
+                      "Time/Steady=true",
+                      "Species u/Diffusion=x < 0.5 ? 1 : 1e12",
+                      "Species u/Reaction=1",
+                      "Species u/Dirichlet=xmin: 0"})
+                  .statistics()
+                  .species[0]
+                  .max,
+                0.375,
+                0.01);
+  }
+
   TEST(Steady, FindsBratusSolutionAndSaysWhenThereIsNone)
   {
     const Settings bratu = {
