@@ -44,9 +44,15 @@ def passes(unit: dict[str, str], version: str) -> bool:
     if stamp.exists():
         return True
 
-    result = subprocess.run(
-        ["clang-tidy", "--quiet", f"--config-file={CONFIG}", unit["file"], "--", *flags],
-        capture_output=True, text=True, check=False)
+    def run(*options: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(
+            ["clang-tidy", "--quiet", f"--config-file={CONFIG}", *options, unit["file"], "--",
+             *flags], capture_output=True, text=True, check=False)
+
+    # In version 14 this check crashes on a bit field of deal.II's, where a unit includes its uses.
+    result = run()
+    if result.returncode < 0:
+        result = run("--checks=-bugprone-narrowing-conversions")
     if result.returncode != 0:
         print(result.stdout, result.stderr, flush=True)
         return False

@@ -55,10 +55,12 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
       }
     for (const std::size_t end = slices.starts[slice + 1]; k < end; k += slice_height)
       {
-        first = hn::MulAdd(hn::LoadU(tag, A + k), gather(tag, src, slices.columns + k), first);
+        const std::int32_t *const columns = slices.offsets + *offset++ + row % slice_height;
+        hwy::Prefetch(A + k + prefetch_bytes / sizeof(Number));
+        first = hn::MulAdd(hn::LoadU(tag, A + k), gather(tag, src, columns), first);
         if constexpr (twice)
-          second = hn::MulAdd(
-            hn::LoadU(tag, A + k + lanes), gather(tag, src, slices.columns + k + lanes), second);
+          second =
+            hn::MulAdd(hn::LoadU(tag, A + k + lanes), gather(tag, src, columns + lanes), second);
       }
     if constexpr (twice)
       return hn::Add(finish(tag, row, first), finish(tag, row + lanes, second));

@@ -27,6 +27,15 @@ namespace tideline
 
     for (unsigned int first = 0; first < n_rows(); first += slice_height)
       add_slice(rows, first, std::min<unsigned int>(first + slice_height, n_rows()));
+
+    // Products stream through memory, so the gathered strips' columns follow the offsets without
+    // gaps.
+    for (std::size_t slice = 0; slice < band_ends.size(); ++slice)
+      for (std::size_t k = band_ends[slice]; k < starts[slice + 1]; k += slice_height)
+        {
+          offsets[k / slice_height] = static_cast<std::int32_t>(offsets.size());
+          offsets.insert(offsets.end(), columns.data() + k, columns.data() + k + slice_height);
+        }
     columns.push_back(0); // for the rows of other processes
   }
 
@@ -96,8 +105,9 @@ namespace tideline
           }
       }
 
-    if (columns.size() >= std::numeric_limits<std::uint32_t>::max())
-      throw RunError("a matrix has more than 2^32 entries on one process; use more processes");
+    if (columns.size() >= 1900000000)
+      throw RunError(
+        "a matrix has more than 1.9 billion entries on one process; use more processes");
     starts.push_back(columns.size());
   }
 

@@ -93,7 +93,7 @@ namespace tideline
     std::vector<std::uint32_t> starts;
     std::vector<std::uint32_t> band_ends;
 
-    /** For each strip, and for each slot. Padding names its row's own unknown. */
+    /** For each strip (or where its columns follow), and each slot. Padding names its own row. */
     std::vector<std::int32_t> offsets;
     LargeArray<std::int32_t>  columns;
   };

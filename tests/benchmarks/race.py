@@ -9,6 +9,7 @@ import math
 import sys
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from contest import Contest, use_one_core
 from runner import in_turns
@@ -26,27 +27,32 @@ class Race:
 
 RACES = {
     "donut": Race(1e-6, 5, "sdirk", 49, "1.5 icc 1 1e-7"),
-    "spots": Race(1e-4, 3, "imex", 200, "1.3 icc 1 1e-7"),
-    "ball": Race(1e-5, 1, "sdirk", 8, "1.5 icc 1 1e-6"),
-    "stiff-donut": Race(1e-6, 1, "sdirk", 30, "2 hypre 1 1e-7"),
+    "spots": Race(1e-4, 3, "newton", 62, "1.3 hypre 25 1e-5"),
+    "ball": Race(1e-5, 1, "sdirk", 9, "1.2 icc 5 1e-6"),
+    "stiff-donut": Race(1e-6, 1, "sdirk", 21, "1.8 hypre 5 1e-7"),
 }
 
 
 def run(program: str, name: str) -> None:
     race = RACES[name]
-    contest = Contest(program, name, race.error / 1000)
+    contest = Contest(program, name, race.error / 100)
     tolerance = contest.loosest_tolerance(race.error)
 
-    # Both of the peer's methods have order 4.
-    errors: dict[int, float] = {}
-    steps = race.steps
-    while steps not in errors:
-        errors[steps] = contest.dolfinx(race.method, steps, *race.settings.split())["error"]
-        steps = math.ceil(steps * (errors[steps] / race.error) ** 0.25)
-    steps = min(n for n, error in errors.items() if error <= race.error)
+    def peer(n_steps: int) -> dict[str, Any]:
+        return contest.dolfinx(race.method, n_steps, *race.settings.split())
 
+    # Both of the peer's methods have order 4. The search ends within a twentieth of the steps.
+    tried: dict[int, dict[str, Any]] = {}
+    steps = race.steps
+    while not any(steps <= n <= 1.05 * steps and tried[n]["error"] <= race.error for n in tried):
+        steps += steps in tried
+        tried[steps] = peer(steps)
+        steps = math.ceil(steps * (tried[steps]["error"] / race.error) ** 0.25)
+    steps = min(n for n, result in tried.items() if result["error"] <= race.error)
+
+    # A peer that takes minutes has just been timed.
     ours, theirs = in_turns(partial(contest.tideline, tolerance),
-                            partial(contest.dolfinx, race.method, steps, *race.settings.split()),
+                            partial(peer if race.repeats > 1 else tried.__getitem__, steps),
                             repeats=race.repeats)
     print(f"{name}: {len(contest.reference)} nodes, medians of {race.repeats}\n"
           f"  DOLFINx   {steps:5} steps      error {theirs['error']:.2e}  {theirs['loop']:.3f} s\n"

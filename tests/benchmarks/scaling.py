@@ -10,8 +10,8 @@ from runner import in_turns, solve
 
 
 def main() -> None:
-    run = partial(solve, sys.argv[1], "donut.prm", "Time/Tolerance=2e-5")
-    small, large = (partial(run, *PROBLEMS[name].all_settings())
+    run = partial(solve, sys.argv[1], "donut.prm")
+    small, large = (partial(run, *PROBLEMS[name].all_settings(), "Time/Tolerance=2e-5")
                     for name in ("donut", "large-donut"))
     few, many, shared = in_turns(small, large, partial(large, processes=2), repeats=3)
     print(f"{few['nodes']} and {many['nodes']} nodes: time loops of {few['loop']:.2f} s and "
