@@ -8,7 +8,7 @@ starts from a guess and ends when the residual is REDUCTION times the right-hand
 import sys
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Union
 
 import meshio
 import numpy as np
@@ -79,8 +79,8 @@ class Space:
         self.fixed = np.zeros(0, np.int32)
         if problem.has_zero_walls:
             self.domain.topology.create_connectivity(self.dimension - 1, self.dimension)
-            self.fixed = fem.locate_dofs_topological(
-                self.functions, self.dimension - 1, mesh.exterior_facet_indices(self.domain.topology))
+            walls = mesh.exterior_facet_indices(self.domain.topology)
+            self.fixed = fem.locate_dofs_topological(self.functions, self.dimension - 1, walls)
         self.conditions = [fem.dirichletbc(PETSc.ScalarType(0), self.fixed, self.functions)]
         self.values = problem.initial_values(self.nodes)
         self.values[:, self.fixed] = 0
@@ -216,7 +216,8 @@ def main() -> None:
     name, result, method, steps, grading, preconditioner, lag, reduction = sys.argv[1:]
     space = Space(PROBLEMS[name])
     solvers = [Solver(preconditioner, int(lag), float(reduction)) for _ in space.values]
-    peer = Sdirk(space, solvers[0]) if method == "sdirk" else Bdf(space, solvers, method == "newton")
+    peer: Union[Sdirk, Bdf] = (Sdirk(space, solvers[0]) if method == "sdirk"
+                               else Bdf(space, solvers, method == "newton"))
     start = time.perf_counter()
     peer.integrate(space.problem.end * np.linspace(0, 1, int(steps) + 1) ** float(grading))
     print(time.perf_counter() - start)

@@ -18,7 +18,8 @@ namespace
 {
   using namespace tideline;
 
-  /** It advances y = M u, because the other form needs dM/dt, which may be infinite at the start. */
+  /** It advances y = M u, because the other form needs dM/dt, which may be infinite at the start.
+   */
   struct Arkode
   {
     Vector &read(N_Vector values)
@@ -65,20 +66,29 @@ namespace
       divide(self.work, self.read(y), weights);
       const double scale =
         std::sqrt(double(weights.size()) / dot(self.work, self.given)) / self.tolerance;
-      std::transform(weights.begin(), weights.end(), N_VGetArrayPointer(result),
+      std::transform(weights.begin(),
+                     weights.end(),
+                     N_VGetArrayPointer(result),
                      [=](const double weight) { return scale / std::sqrt(weight); });
       return 0;
     }
 
     /** (1 + gamma S M^-1) x = b has the solution M (M + gamma S)^-1 b. */
-    static int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b, double /*bound*/)
+    static int solve(SUNLinearSolver solver,
+                     SUNMatrix /*matrix*/,
+                     N_Vector x,
+                     N_Vector b,
+                     double /*bound*/)
     {
       Arkode &self  = *static_cast<Arkode *>(solver->content);
       double  gamma = 0;
       ARKStepGetCurrentGamma(self.memory, &gamma);
       const Snapshot &snapshot = *self.state.snapshot;
-      const double    size = ErrorNorm(snapshot, self.state.u, 1, {self.tolerance, 0}).of_residual(self.read(b));
-      snapshot.linearize(self.state.u)->solver(1, gamma)->solve(self.work, self.given, std::min(0.003 / size, 0.1));
+      const double    size =
+        ErrorNorm(snapshot, self.state.u, 1, {self.tolerance, 0}).of_residual(self.read(b));
+      snapshot.linearize(self.state.u)
+        ->solver(1, gamma)
+        ->solve(self.work, self.given, std::min(0.003 / size, 0.1));
       combine(self.state.u, {{1, self.state.u}, {1, self.work}});
       snapshot.apply_mass(self.given, self.work);
       write(x, self.given);
@@ -88,7 +98,7 @@ namespace
     void integrate(const double end, const int order)
     {
       const sundials::Context context;
-      N_Vector y = N_VNew_Serial(sunindextype(state.u.size()), context);
+      N_Vector                y = N_VNew_Serial(sunindextype(state.u.size()), context);
       state.snapshot->apply_mass(work, state.u);
       write(y, work);
 
@@ -134,7 +144,8 @@ int main(int argc, char **argv)
   const Problem &problem = trial.problem;
 
   double seconds = 0;
-  Arkode peer{problem.discretization->system(), problem.time.tolerance, problem.first_state().first};
+  Arkode peer{
+    problem.discretization->system(), problem.time.tolerance, problem.first_state().first};
   {
     const Stopwatch stopwatch(seconds);
     peer.integrate(problem.time.end, std::stoi(words.at(3)));

@@ -56,7 +56,8 @@ def run(program: str, name: str) -> None:
                             repeats=race.repeats)
     print(f"{name}: {len(contest.reference)} nodes, medians of {race.repeats}\n"
           f"  DOLFINx   {steps:5} steps      error {theirs['error']:.2e}  {theirs['loop']:.3f} s\n"
-          f"  tideline  tolerance {tolerance:.0e}  error {ours['error']:.2e}  {ours['loop']:.3f} s\n"
+          f"  tideline  tolerance {tolerance:.0e}  error {ours['error']:.2e}  "
+          f"{ours['loop']:.3f} s\n"
           f"  tideline's time loop is {theirs['loop'] / ours['loop']:.1f} times faster", flush=True)
 
 

@@ -18,8 +18,8 @@ def main() -> None:
           f"{many['loop']:.2f} s, a factor {many['loop'] / few['loop']:.1f}; peaks of "
           f"{few['peak'] / 1e6:.0f} MB and {many['peak'] / 1e6:.0f} MB, a factor "
           f"{many['peak'] / few['peak']:.1f}\n"
-          f"two processes: {shared['loop']:.2f} s, {many['loop'] / shared['loop']:.2f} times faster",
-          flush=True)
+          f"two processes: {shared['loop']:.2f} s, "
+          f"{many['loop'] / shared['loop']:.2f} times faster", flush=True)
 
     # A few steps fill all pools, and these are stiff enough for multigrid.
     huge = run(*PROBLEMS["huge-donut"].all_settings(), "Time/Step size=0.005", "Time/End=0.02",
@@ -27,7 +27,7 @@ def main() -> None:
     print(f"{huge['nodes']} nodes: {huge['peak'] / huge['nodes']:.0f} bytes a node at the peak")
 
     cubes = partial(solve, sys.argv[1], "twisting-ball.prm", "Mesh/Cell shape=hypercube",
-                      "Mesh/Refinements=5", "Time/End=1e-6", "Time/Step size=1e-6")
+                    "Mesh/Refinements=5", "Time/End=1e-6", "Time/Step size=1e-6")
     one, two = cubes(), cubes(processes=2)
     print(f"{one['nodes']} nodes of hexahedra: a peak of {one['peak'] / 1e6:.0f} MB on "
           f"one process, and of {two['peak'] / 1e6:.0f} MB on each of two")
