@@ -20,6 +20,10 @@ tideline_target(test_support)
 tideline_compile_by_folder(test_support)
 target_link_libraries(test_support libtideline GTest::gmock ${MUPARSER_LIBRARY})
 
+set(timeout 300)
+if(TIDELINE_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(timeout 1500)
+endif()
 foreach(kind unit verification)
   file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.cc)
   if(TIDELINE_SANITIZE)
@@ -31,7 +35,7 @@ foreach(kind unit verification)
   target_compile_options(${kind}_tests PRIVATE -O1)
   target_link_libraries(${kind}_tests test_support)
   gtest_discover_tests(${kind}_tests TEST_PREFIX ${kind}/ DISCOVERY_TIMEOUT 60
-    PROPERTIES TIMEOUT 300)
+    PROPERTIES TIMEOUT ${timeout})
 endforeach()
 
 file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
@@ -41,6 +45,8 @@ foreach(script IN LISTS scripts)
   set_tests_properties(program/${name} PROPERTIES TIMEOUT 900 ENVIRONMENT
     "TIDELINE=$<TARGET_FILE:tideline>;MPIEXEC=${DEAL_II_MPIEXEC};${mpi_environment}")
 endforeach()
+# Processes that wait for one another crawl if another test takes their cores.
+set_tests_properties(program/test_mpi PROPERTIES PROCESSORS 2)
 # Packing may call the build tool.
 set_tests_properties(program/test_package PROPERTIES RESOURCE_LOCK build_folder)
 
