@@ -71,33 +71,19 @@ namespace tideline
           mesh.patches[cell.patches[f]].nodes.push_back(cell.nodes[i]);
   }
 
-  std::vector<Place> take_as_given(NodalMesh &mesh)
+  std::vector<Place> take_as_given(NodalMesh &mesh, const OuterFaces &is_outer)
   {
     const std::vector<Corners> &cells      = mesh.coarse.cells;
     const std::vector<Corners>  face_nodes = mesh.element.face_nodes();
-    const auto                  corners_of = [&](const std::size_t face, const auto corners) {
-      const Corners &nodes = face_nodes[face % face_nodes.size()];
-      std::sort(corners,
-                std::transform(nodes.begin(), nodes.end(), corners, [&](const unsigned int i) {
-                  return cells[face / face_nodes.size()][i];
-                }));
-    };
-    std::vector<std::pair<std::array<unsigned int, 3>, unsigned int>> faces(cells.size() *
-                                                                            face_nodes.size());
-    for (unsigned int face = 0; face < faces.size(); ++face)
-      corners_of(faces[face].second = face, faces[face].first.begin());
-    std::sort(faces.begin(), faces.end());
-    std::vector<int> patch_of_face(faces.size(), 0);
-    for (std::size_t i = 1; i < faces.size(); ++i)
-      if (faces[i].first == faces[i - 1].first)
-        patch_of_face[faces[i].second] = patch_of_face[faces[i - 1].second] = -1;
-
-    Patches patches;
-    Corners corners(mesh.element.dimension);
-    for (std::size_t face = 0; face < faces.size(); ++face)
-      if (patch_of_face[face] == 0)
+    Patches                     patches;
+    std::vector<int>            patch_of_face(is_outer.size(), -1);
+    for (std::size_t face = 0; face < is_outer.size(); ++face)
+      if (is_outer[face])
         {
-          corners_of(face, corners.begin());
+          Corners corners = face_nodes[face % face_nodes.size()];
+          for (unsigned int &corner : corners)
+            corner = cells[face / face_nodes.size()][corner];
+          std::sort(corners.begin(), corners.end());
           patch_of_face[face] = int(patches.of(mesh.coarse, corners));
         }
     patches.list_boundaries(mesh);

@@ -2,6 +2,7 @@
 #define tideline_meshes_mesh_tables_h
 
 #include "meshes/nodal_mesh.h"
+#include "meshes/validation.h"
 
 namespace tideline
 {
@@ -71,7 +72,7 @@ namespace tideline
 
   /** As refine(), for linear simplices that stay as they are. deal.II's tables of them take as long
    * as a run. */
-  std::vector<Place> take_as_given(NodalMesh &mesh);
+  std::vector<Place> take_as_given(NodalMesh &mesh, const OuterFaces &is_outer);
 } // namespace tideline
 
 #endif

@@ -1,6 +1,7 @@
 #include "meshes/nodal_mesh.h"
 
 #include "base/scramble.h"
+#include "meshes/mesh_tables.h"
 #include "meshes/refinement.h"
 #include "meshes/validation.h"
 
@@ -87,8 +88,13 @@ namespace tideline
   {
     NodalMesh mesh{element};
     mesh.coarse = std::move(coarse);
-    validate_and_orient(mesh.coarse, element.dimension, space_dimension);
-    const std::vector<Place> straight = refine(mesh, space_dimension, n_refinements, communicator);
+    const OuterFaces is_outer =
+      validate_and_orient(mesh.coarse, element.dimension, space_dimension);
+    const bool stays = n_refinements == 0 && element.is_linear_simplex() &&
+                       element.dimension == space_dimension && space_dimension > 1;
+    const std::vector<Place> straight =
+      stays ? take_as_given(mesh, is_outer) :
+              refine(mesh, space_dimension, n_refinements, communicator);
 
     const Element linear(element.dimension, element.shape, 1);
     mesh.nodes = Points(space_dimension, straight.size());

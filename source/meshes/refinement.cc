@@ -214,9 +214,6 @@ namespace tideline
                             const unsigned int n_refinements,
                             MPI_Comm           communicator)
   {
-    if (n_refinements == 0 && mesh.element.is_linear_simplex() &&
-        mesh.element.dimension == space_dimension && space_dimension > 1)
-      return take_as_given(mesh);
     if (mesh.element.dimension == 1)
       return space_dimension == 1 ? refine<1, 1>(mesh, n_refinements, communicator) :
                                     refine<1, 2>(mesh, n_refinements, communicator);

@@ -76,50 +76,98 @@ namespace tideline
         refuse(fmt::format("vertex {} is in no cell", unused - is_used.begin()));
     }
 
-    void check_faces(const CoarseMesh  &mesh,
-                     const Element     &element,
-                     const unsigned int space_dimension)
+    struct CellFace
     {
-      // Each face with its cell, and in a flat mesh of simplices with the side on which that lies.
-      const bool has_sides    = element.is_linear_simplex() && element.dimension == space_dimension;
-      const auto face_corners = element.face_nodes();
-      std::vector<std::pair<std::array<unsigned int, 4>, bool>> faces;
-      for (const Corners &cell : mesh.cells)
-        for (const Corners &corners : face_corners)
-          {
-            auto &[face, side] = faces.emplace_back();
-            std::transform(corners.begin(), corners.end(), face.begin(), [&](const unsigned int i) {
-              return cell[i];
-            });
+      /** Sorted, after as many zeros as fill the array. */
+      std::array<unsigned int, 4> vertices = {};
 
-            // The parity of the order that ends with the opposite corner.
-            const unsigned int n = corners.size();
-            for (unsigned int j = 0; has_sides && j < n; ++j)
-              {
-                side ^= corners[j] >
-                        n * (n + 1) / 2 - std::accumulate(corners.begin(), corners.end(), 0U);
-                for (unsigned int i = 0; i < j; ++i)
-                  side ^= (corners[i] > corners[j]) != (face[i] > face[j]);
-              }
-            std::sort(face.begin(), face.end());
+      /** In a flat mesh of simplices: the side on which the cell lies. */
+      bool side = false;
+
+      /** Among the faces of all cells. */
+      unsigned int number = 0;
+    };
+
+    /** Equal faces end up side by side. */
+    std::vector<CellFace> sorted_faces(const CoarseMesh &mesh,
+                                       const Element    &element,
+                                       const bool        has_sides)
+    {
+      const auto face_corners  = element.face_nodes();
+      const auto for_each_face = [&](const auto &visit) {
+        for (const Corners &cell : mesh.cells)
+          for (const Corners &corners : face_corners)
+            {
+              unsigned int last = 0;
+              for (const unsigned int i : corners)
+                last = std::max(last, cell[i]);
+              visit(cell, corners, last);
+            }
+      };
+
+      // Counting the faces at each last vertex leaves only short runs to sort.
+      std::vector<std::ptrdiff_t> starts(mesh.vertices.size() + 1, 0);
+      for_each_face(
+        [&](const Corners &, const Corners &, const unsigned int last) { ++starts[last]; });
+      std::partial_sum(starts.begin(), starts.end(), starts.begin());
+
+      std::vector<CellFace> faces(starts.back());
+      unsigned int          number = 0;
+      for_each_face([&](const Corners &cell, const Corners &corners, const unsigned int last) {
+        CellFace face{{}, false, number++};
+        std::transform(corners.begin(),
+                       corners.end(),
+                       face.vertices.begin(),
+                       [&](const unsigned int i) { return cell[i]; });
+
+        // The parity of the order that ends with the opposite corner.
+        const unsigned int n = corners.size();
+        for (unsigned int j = 0; has_sides && j < n; ++j)
+          {
+            face.side ^=
+              corners[j] > n * (n + 1) / 2 - std::accumulate(corners.begin(), corners.end(), 0U);
+            for (unsigned int i = 0; i < j; ++i)
+              face.side ^= (corners[i] > corners[j]) != (face.vertices[i] > face.vertices[j]);
           }
-      std::sort(faces.begin(), faces.end());
+        std::sort(face.vertices.begin(), face.vertices.end());
+        faces[--starts[last]] = face;
+      });
+      for (std::size_t vertex = 0; vertex < mesh.vertices.size(); ++vertex)
+        std::sort(faces.begin() + starts[vertex],
+                  faces.begin() + starts[vertex + 1],
+                  [](const CellFace &a, const CellFace &b) { return a.vertices < b.vertices; });
+      return faces;
+    }
+
+    OuterFaces check_faces(const CoarseMesh  &mesh,
+                           const Element     &element,
+                           const unsigned int space_dimension)
+    {
+      const bool has_sides = element.is_linear_simplex() && element.dimension == space_dimension;
+      const std::vector<CellFace> faces = sorted_faces(mesh, element, has_sides);
+      OuterFaces                  is_outer(faces.size(), true);
       for (std::size_t i = 1; i < faces.size(); ++i)
-        if (const bool branches = i + 1 < faces.size() && faces[i + 1].first == faces[i - 1].first;
-            branches || (has_sides && faces[i] == faces[i - 1]))
-          throw fault_at(mesh,
-                         faces[i].first.back(),
-                         space_dimension,
-                         "face",
-                         branches ?
-                           "belongs to more than two cells; remove the branch or the overlap" :
-                           "has two cells on one side, which overlap; mesh again");
+        if (faces[i].vertices == faces[i - 1].vertices)
+          {
+            if (const bool branches =
+                  i + 1 < faces.size() && faces[i + 1].vertices == faces[i].vertices;
+                branches || (has_sides && faces[i].side == faces[i - 1].side))
+              throw fault_at(mesh,
+                             faces[i].vertices.back(),
+                             space_dimension,
+                             "face",
+                             branches ?
+                               "belongs to more than two cells; remove the branch or the overlap" :
+                               "has two cells on one side, which overlap; mesh again");
+            is_outer[faces[i].number] = is_outer[faces[i - 1].number] = false;
+          }
+      return is_outer;
     }
   } // namespace
 
-  void validate_and_orient(CoarseMesh        &mesh,
-                           const unsigned int dimension,
-                           const unsigned int space_dimension)
+  OuterFaces validate_and_orient(CoarseMesh        &mesh,
+                                 const unsigned int dimension,
+                                 const unsigned int space_dimension)
   {
     const Element       element(dimension, mesh.shape, 1);
     const bool          is_flat = dimension == space_dimension;
@@ -146,6 +194,6 @@ namespace tideline
                          "cell",
                          "is flat or twisted; move its corners, or mesh again");
       }
-    check_faces(mesh, element, space_dimension);
+    return check_faces(mesh, element, space_dimension);
   }
 } // namespace tideline

@@ -117,6 +117,9 @@ namespace tideline
     private:
       unsigned int node(const std::size_t tag) const
       {
+        // Most files number their nodes from one, without gaps.
+        if (tag - 1 < tags.size() && tags[tag - 1] == tag)
+          return tag - 1;
         const auto found = std::lower_bound(tags.begin(), tags.end(), tag);
         if (found == tags.end() || *found != tag)
           throw MeshFault(

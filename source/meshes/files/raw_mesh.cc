@@ -59,6 +59,8 @@ namespace tideline
                                     "with one kind",
                                     describe_cell(mesh, block)));
       mesh.shape = shape;
+      if (seen.empty())
+        seen.reserve(block.nodes.size() / block.n_nodes);
 
       for (std::size_t first = 0; first < block.nodes.size(); first += block.n_nodes)
         {
