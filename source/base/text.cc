@@ -101,12 +101,19 @@ namespace tideline
     return "'" + excerpt(text) + "'";
   }
 
-  std::string to_base64(const std::string_view bytes)
+  void append_base64(std::string &text, const std::string_view bytes)
   {
     namespace base64 = boost::beast::detail::base64;
 
-    std::string text(base64::encoded_size(bytes.size()), '\0');
-    base64::encode(text.data(), bytes.data(), bytes.size());
+    const std::size_t size = text.size();
+    text.resize(size + base64::encoded_size(bytes.size()));
+    base64::encode(text.data() + size, bytes.data(), bytes.size());
+  }
+
+  std::string to_base64(const std::string_view bytes)
+  {
+    std::string text;
+    append_base64(text, bytes);
     return text;
   }
 

@@ -28,6 +28,8 @@ namespace tideline
 
   std::string to_base64(std::string_view bytes);
 
+  void append_base64(std::string &text, std::string_view bytes);
+
   /** The text without the double quotes around it, if it has them. */
   std::string unquote(const std::string &text);
 

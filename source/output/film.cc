@@ -3,6 +3,7 @@
 #include "base/collective.h"
 #include "base/files.h"
 #include "base/text.h"
+#include "output/cell_quality.h"
 
 #include <boost/serialization/string.hpp>
 #include <fmt/format.h>
@@ -25,8 +26,8 @@ namespace tideline
       return to_base64(bytes);
     }
 
-    /** The range, and each value's place within it in 16 bits. */
-    nlohmann::json quantized(const double *all, const std::vector<unsigned int> &nodes)
+    /** As JSON: the range, and each value's place within it in 16 bits. */
+    std::string quantized(const double *all, const std::vector<unsigned int> &nodes)
     {
       double low = nodes.empty() ? 0 : all[nodes[0]], high = low;
       for (const unsigned int node : nodes)
@@ -34,11 +35,13 @@ namespace tideline
           low  = std::min(low, all[node]);
           high = std::max(high, all[node]);
         }
-      std::vector<std::uint16_t> steps;
-      for (const unsigned int node : nodes)
-        steps.push_back(
-          high > low ? static_cast<std::uint16_t>((all[node] - low) / (high - low) * 65535.99) : 0);
-      return {low, high, packed(steps)};
+      std::vector<std::uint16_t> steps(nodes.size(), 0);
+      if (high > low)
+        std::transform(nodes.begin(), nodes.end(), steps.begin(), [&](const unsigned int node) {
+          return static_cast<std::uint16_t>((all[node] - low) / (high - low) * 65535.99);
+        });
+      return fmt::format(
+        R"([{},{},"{}"])", nlohmann::json(low).dump(), nlohmann::json(high).dump(), packed(steps));
     }
   } // namespace
 
@@ -57,23 +60,29 @@ namespace tideline
     if (is_new)
       sketch.emplace(grid, max_nodes, cutout ? cutout->front : std::vector<std::int32_t>());
 
-    nlohmann::json piece;
+    // Base64 needs no escapes, and looking for them would take longer than all else.
+    std::vector<std::string> axes, species;
     for (unsigned int axis = 0; axis < values.positions.dimension(); ++axis)
-      piece["axes"].push_back(quantized(values.positions[axis], sketch->nodes));
-    for (const std::vector<double> &species : values.species)
-      piece["species"].push_back(quantized(species.data(), sketch->nodes));
-    if (is_new)
-      piece["mesh"] = {{"corners", sketch->n_corners},
-                       {"cells", packed(sketch->cells)},
-                       {"front", packed(sketch->front)},
-                       {"diagonals", sketch->has_diagonals},
-                       {"thinned", sketch->is_thinned}};
+      axes.push_back(quantized(values.positions[axis], sketch->nodes));
+    for (const std::vector<double> &of_species : values.species)
+      species.push_back(quantized(of_species.data(), sketch->nodes));
+    const std::string mesh =
+      !is_new ?
+        "" :
+        fmt::format(
+          R"(,"mesh":{{"corners":{},"cells":"{}","front":"{}","diagonals":{},"thinned":{}}})",
+          sketch->n_corners,
+          packed(sketch->cells),
+          packed(sketch->front),
+          sketch->has_diagonals,
+          sketch->is_thinned);
 
     nlohmann::json picture = {{"time", time = state.time()}};
     if (!cutout)
       picture["quality"] = worst_quality(grid, values.positions, run.communicator);
     // The pieces are long, so they are neither parsed again nor, as deal.II gathers, compressed.
-    std::vector<std::string> pieces = {piece.dump()};
+    std::vector<std::string> pieces = {fmt::format(
+      R"({{"axes":[{}],"species":[{}]{}}})", fmt::join(axes, ","), fmt::join(species, ","), mesh)};
     if (MPI::n_mpi_processes(run.communicator) > 1)
       pieces = MPI::gather(run.communicator, pieces[0]);
     const std::string line =

@@ -1,7 +1,7 @@
 #include "output/sketch.h"
 
-#include "base/collective.h"
 #include "base/scramble.h"
+#include "output/cell_kind.h"
 
 #include <deal.II/base/tensor.h>
 
@@ -22,32 +22,6 @@ namespace tideline
       for (unsigned int axis = 0; axis < points.dimension(); ++axis)
         vertex[axis] = points[axis][i];
       return vertex;
-    }
-
-    /** What we need to know of one of VTK's cell types. */
-    struct CellKind
-    {
-      unsigned int dimension;
-      bool         is_simplex;
-
-      /** The cell itself, or the faces of a solid. A triangle's corners may be followed by its
-       * middles. */
-      std::vector<Indices> facets;
-    };
-
-    const CellKind &kind_of(const Grid &grid)
-    {
-      // clang-format off
-      static const std::map<int, CellKind> kinds = {
-        {3,  {1, true,  {{0, 1}}}},
-        {5,  {2, true,  {{0, 1, 2}}}},
-        {22, {2, true,  {{0, 1, 2, 3, 4, 5}}}},
-        {9,  {2, false, {{0, 1, 2, 3}}}},
-        {10, {3, true,  {{0, 2, 1}, {0, 1, 3}, {1, 2, 3}, {2, 0, 3}}}},
-        {24, {3, true,  {{0, 2, 1, 6, 5, 4}, {0, 1, 3, 4, 8, 7}, {1, 2, 3, 5, 9, 8}, {2, 0, 3, 6, 7, 9}}}},
-        {12, {3, false, {{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}}}};
-      // clang-format on
-      return kinds.at(grid.cell_type);
     }
 
     /** The same for any order of the nodes. */
@@ -235,37 +209,4 @@ namespace tideline
           front.push_back(numbers[chosen[node]]);
   }
 
-  double worst_quality(const Grid &grid, const Points &positions, MPI_Comm communicator)
-  {
-    // The mean ratio: a cell's measure beside that of a regular one with the same mean square of
-    // edges. A hypercube counts by its worst corner. We keep its power, to take one root only.
-    const CellKind       &kind  = kind_of(grid);
-    const unsigned int    d     = kind.dimension;
-    std::array<double, 2> least = {HUGE_VAL,
-                                   0}; // in 1D: the shortest length, and minus the longest
-    for (std::size_t first = 0; first < grid.cell_nodes.size(); first += grid.nodes_per_cell)
-      for (unsigned int k = 0; k < (kind.is_simplex ? 1 : 1U << d); ++k)
-        {
-          const std::int32_t *const cell = &grid.cell_nodes[first];
-          const auto                edge = [&](const unsigned int to) {
-            return vertex_of(positions, cell[to]) - vertex_of(positions, cell[k]);
-          };
-          const Vertex a = edge(kind.is_simplex ? 1 : k / 4 * 4 + (k + 1) % 4);
-          const Vertex b = d < 2 ? Vertex() : edge(kind.is_simplex ? 2 : k / 4 * 4 + (k + 3) % 4);
-          const Vertex c = d < 3 ? Vertex() : edge(kind.is_simplex ? 3 : k ^ 4);
-          double       square = (a * a + b * b + c * c) / d;
-          if (kind.is_simplex && d > 1)
-            square = ((d + 1) * d * square - (a + b + c).norm_square()) / (d * (d + 1) / 2.);
-          const Vertex normal  = cross_product_3d(a, b);
-          const double regular = !kind.is_simplex ? 1 : d == 2 ? 0.75 : 0.5;
-          least                = {
-                           std::min(least[0],
-                     d == 1 ? square :
-                                    d == 2 ? normal * normal / (regular * square * square) :
-                                             (normal * c) * (normal * c) / (regular * square * square * square)),
-                           std::min(least[1], -square)};
-        }
-    reduce(least.data(), least.size(), communicator, MPI_MIN);
-    return d == 1 ? std::sqrt(-least[0] / least[1]) : std::pow(least[0], 1. / d);
-  }
 } // namespace tideline

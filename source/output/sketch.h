@@ -25,8 +25,6 @@ namespace tideline
     bool is_thinned    = false;
   };
 
-  /** 1 for regular cells and 0 for a flat one. In 1D: the shortest cell over the longest. */
-  double worst_quality(const Grid &grid, const Points &positions, MPI_Comm communicator);
 } // namespace tideline
 
 #endif

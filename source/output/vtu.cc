@@ -33,13 +33,20 @@ namespace tideline
 
     /** The size in bytes and then the values, in base64. */
     template <typename T>
-    std::string data_array(const std::string &attributes, const std::vector<T> &values)
+    void append_array(std::string          &text,
+                      const std::string    &attributes,
+                      const std::vector<T> &values)
     {
-      const std::uint64_t size = values.size() * sizeof(T);
-      std::string         bytes(reinterpret_cast<const char *>(&size), sizeof(size));
-      bytes.append(reinterpret_cast<const char *>(values.data()), size);
-      return fmt::format(
-        "<DataArray {} format=\"binary\">\n{}\n</DataArray>\n", attributes, to_base64(bytes));
+      const std::uint64_t    size = values.size() * sizeof(T);
+      const std::string_view bytes(reinterpret_cast<const char *>(values.data()), size);
+
+      // With one more byte the size fills whole groups of three, so the rest needs no copy.
+      const std::string_view head = bytes.substr(0, 1);
+      text += fmt::format("<DataArray {} format=\"binary\">\n", attributes);
+      append_base64(text,
+                    std::string(reinterpret_cast<const char *>(&size), sizeof(size)).append(head));
+      append_base64(text, bytes.substr(head.size()));
+      text += "\n</DataArray>\n";
     }
 
     const char *const point_attributes = R"(type="Float64" NumberOfComponents="3")";
@@ -63,34 +70,32 @@ namespace tideline
       offsets.push_back(
         static_cast<std::int32_t>(end += offsets.size() < types.size() ? grid.nodes_per_cell : 2));
     types.resize(n_cells, 3);
-    cells = data_array(R"(type="Int32" Name="connectivity")", nodes) +
-            data_array(R"(type="Int32" Name="offsets")", offsets) +
-            data_array(R"(type="UInt8" Name="types")", types);
+    append_array(cells, R"(type="Int32" Name="connectivity")", nodes);
+    append_array(cells, R"(type="Int32" Name="offsets")", offsets);
+    append_array(cells, R"(type="UInt8" Name="types")", types);
   }
 
-  void VtuFormat::write_piece(const std::filesystem::path &path, const NodalValues &values) const
+  void VtuFormat::write_piece(const std::filesystem::path &path, const NodalValues &values)
   {
-    const Points       &positions = values.positions;
-    std::vector<double> points(3 * positions.size(), 0);
+    const Points &positions = values.positions;
+    points.resize(3 * positions.size(), 0);
     for (unsigned int axis = 0; axis < positions.dimension(); ++axis)
       for (std::size_t node = 0; node < positions.size(); ++node)
         points[3 * node + axis] = positions[axis][node];
 
-    std::string fields;
+    text = vtk_start("UnstructuredGrid", "");
+    text += fmt::format(
+      "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n", positions.size(), n_cells);
+    append_array(text, point_attributes, points);
+    text += "</Points>\n<Cells>\n";
+    const std::size_t place_of_cells = text.size();
+    text += fmt::format("</Cells>\n<PointData Scalars=\"{}\">\n", species[0]);
     for (std::size_t s = 0; s < species.size(); ++s)
-      fields += data_array(species_attributes(species[s]), values.species[s]);
-    write_file(path,
-               {vtk_start("UnstructuredGrid", ""),
-                fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
-                            positions.size(),
-                            n_cells),
-                data_array(point_attributes, points),
-                "</Points>\n<Cells>\n",
-                cells,
-                fmt::format("</Cells>\n<PointData Scalars=\"{}\">\n", species[0]),
-                fields,
-                "</PointData>\n</Piece>\n",
-                vtk_end("UnstructuredGrid")});
+      append_array(text, species_attributes(species[s]), values.species[s]);
+    text += "</PointData>\n</Piece>\n" + vtk_end("UnstructuredGrid");
+
+    const std::string_view view = text;
+    write_file(path, {view.substr(0, place_of_cells), cells, view.substr(place_of_cells)});
   }
 
   std::string VtuFormat::joined(const std::vector<std::string> &piece_files) const

@@ -20,7 +20,7 @@ namespace tideline
               const std::vector<std::int32_t> &lines = {});
 
     /** Writes a .vtu file. */
-    void write_piece(const std::filesystem::path &path, const NodalValues &values) const;
+    void write_piece(const std::filesystem::path &path, const NodalValues &values);
 
     /** A .pvtu file that joins the pieces of all processes. */
     std::string joined(const std::vector<std::string> &piece_files) const;
@@ -36,6 +36,10 @@ namespace tideline
     const std::vector<std::string> species;
     const std::size_t              n_cells;
     std::string                    cells;
+
+    /** Kept from frame to frame, since fresh memory costs as much as filling it. */
+    std::vector<double> points;
+    std::string         text;
   };
 } // namespace tideline
 
