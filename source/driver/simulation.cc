@@ -106,6 +106,14 @@ namespace tideline
           {
             fail(error);
           }
+      if (summary.status == "failed" &&
+          on_any_process(options.communicator,
+                         !directory.empty() && !Slots(directory / "checkpoint").files().empty()))
+        {
+          summary.message +=
+            fmt::format("\nthe earlier run in '{}' is kept as it was", directory.string());
+          directory.clear();
+        }
       if (!directory.empty())
         open_folder();
 

@@ -40,6 +40,17 @@ class Limits(ProgramTest):
 
 
 class Failures(ProgramTest):
+    def test_a_run_that_cannot_start_keeps_the_earlier_one(self):
+        self.solve("Species u/Initial value=x")
+
+        def contents():
+            return {path: path.read_bytes()
+                    for path in (self.folder / "out").rglob("*") if path.is_file()}
+        before = contents()
+        stderr = self.solve("Species u/Initial value=1/x", status=1)["stderr"]
+        self.assertRegex(stderr, r"not finite(.|\n)*earlier run in .* is kept")
+        self.assertEqual(contents(), before)
+
     def test_each_gives_the_time_the_cause_and_a_remedy_once(self):
         small = [
             "Dimension=1", "Mesh/box/Subdivisions=4", "Species u/Initial value=1", "Time/End=2"]
