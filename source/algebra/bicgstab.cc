@@ -44,12 +44,17 @@ namespace tideline
 
   void BiCGStab::reinit(const BlockMatrix &new_matrix, const std::vector<double> &new_sizes)
   {
-    matrix                    = &new_matrix;
-    sizes                     = new_sizes;
+    matrix = &new_matrix;
+    sizes  = new_sizes;
+    sizes.resize(matrix->layout.n_species(), 0);
+    inverses.clear();
+  }
+
+  void BiCGStab::invert_nodes() const
+  {
     const BlockLayout &layout = matrix->layout;
     const std::size_t  m      = layout.n_species();
     const std::size_t  n      = layout.pattern.n_rows();
-    sizes.resize(m, 0);
     inverses.assign(m * m * n, 0);
     for (unsigned int i = 0; i < m; ++i)
       for (unsigned int j = 0; j < m; ++j)
@@ -81,21 +86,21 @@ namespace tideline
     layout.clear_fixed_rows(dst);
 
     // Gauss-Seidel over the species. Those that still await their cycle count as zero.
-    thread_local LargeArray<double> rest, product;
+    thread_local LargeArray<double> rest;
     for (unsigned int i = 0; i < m; ++i)
       if (cycles[i] != nullptr)
         {
-          rest.assign(layout.part(src, i), layout.part(src, i) + n);
-          product.resize(n);
+          const double *rhs = layout.part(src, i);
           for (unsigned int j = 0; j < m; ++j)
             if (const SparseMatrix *coupling = matrix->find(i, j);
                 coupling != nullptr && (j < i || cycles[j] == nullptr))
               {
-                coupling->vmult(product.data(), layout.part(dst, j));
-                std::transform(
-                  rest.begin(), rest.end(), product.begin(), rest.begin(), std::minus<>());
+                if (rhs == layout.part(src, i))
+                  rest.assign(rhs, rhs + n);
+                coupling->vmult_add(rest.data(), -1, layout.part(dst, j));
+                rhs = rest.data();
               }
-          cycles[i]->apply(layout.part(dst, i), rest.data());
+          cycles[i]->apply(layout.part(dst, i), rhs);
         }
   }
 
@@ -126,7 +131,12 @@ namespace tideline
       precondition(dst, product, cycles);
     };
 
-    x = 0;
+    const std::size_t n_without  = std::count(cycles.begin(), cycles.end(), nullptr);
+    const bool        has_cycles = n_without < cycles.size();
+    if (n_without > 0 && inverses.empty())
+      invert_nodes();
+
+    combine(x, {});
     precondition(r, rhs, cycles);
     const double        n_nodes = matrix->layout.pattern.partitioner->size();
     std::vector<double> weights = products(r, r);
@@ -146,11 +156,8 @@ namespace tideline
     double square = inner(r, r);
     // With multigrid the preconditioned residual is itself a correction, which gains a last factor,
     // and the iteration needs no margin against erratic steps.
-    const bool has_cycles = std::any_of(
-      cycles.begin(), cycles.end(), [](const Multigrid *cycle) { return cycle != nullptr; });
-
     const double target =
-      std::pow(has_cycles ? std::min(8 * reduction, 0.5) : reduction, 2) * square;
+      std::pow(n_without == 0 ? std::min(8 * reduction, 0.5) : reduction, 2) * square;
     double       rho           = 0;
     double       shadow_square = 0;
     const double first         = square;

@@ -31,6 +31,8 @@ namespace tideline
                std::size_t  &budget) const;
 
   private:
+    void invert_nodes() const;
+
     void precondition(Vector &dst, const Vector &src, const Cycles &cycles) const;
 
     /** The product of `a` and `b` in each species. */
@@ -39,8 +41,8 @@ namespace tideline
     const BlockMatrix  *matrix = nullptr;
     std::vector<double> sizes;
 
-    /** By pair of species, then by node. */
-    std::vector<double> inverses;
+    /** By pair of species, then by node. They are made when a species first needs them. */
+    mutable std::vector<double> inverses;
   };
 } // namespace tideline
 

@@ -1,8 +1,6 @@
 #include "algebra/block_matrix.h"
 
-#include "algebra/vector_operations.h"
-
-#include <array>
+#include <algorithm>
 
 namespace tideline
 {
@@ -104,12 +102,7 @@ namespace tideline
 
         for (unsigned int other = 0; other < layout.n_species(); ++other)
           if (const SparseMatrix *coupling = find(s, other); coupling != nullptr && other != s)
-            {
-              const Scratch product(dst);
-              coupling->vmult(product->begin(), layout.part(src, other));
-              const std::array<kernels::Term, 2> terms = {{{1, sum}, {1, product->begin()}}};
-              kernels::combine(n, terms.data(), terms.size(), sum);
-            }
+            coupling->vmult_add(sum, 1, layout.part(src, other));
       }
     layout.clear_fixed_rows(dst);
   }

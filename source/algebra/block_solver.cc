@@ -17,6 +17,18 @@ namespace tideline
      */
     constexpr double stiff_ratio = 60;
 
+    /**
+     * BiCGStab's iterations cost more. With the diagonal it also underrates a smooth error by the
+     * ratio, which Newton's method then makes up for with more solves.
+     */
+    constexpr double coupled_stiff_ratio = 8;
+
+    /** BiCGStab sees only what the cycles give, so it would not notice a mode that they miss. */
+    constexpr double max_coupled_ratio = 1e7;
+
+    /** Beyond about this cell Peclet number, the smoother amplifies errors. */
+    constexpr double max_advection = 1;
+
     /** If BiCGStab needs more iterations, advection or reactions defeat the cycles. */
     constexpr std::size_t max_cycles = 50;
 
@@ -44,12 +56,21 @@ namespace tideline
       return direct.reinit(matrix);
 
     cycles.assign(multigrids.size(), nullptr);
+    is_reliable.assign(multigrids.size(), false);
     for (unsigned int s = 0; s < multigrids.size(); ++s)
       {
         if (symmetric)
           conjugate_gradients[s].reinit(matrix, s, alpha, M);
-        if (!hints.levels || beta == 0 || !is_stiff(s, alpha, M))
+        if (!hints.levels || beta == 0)
           continue;
+        const Balance balance = weigh(s, alpha, M, hints.has_advection);
+        const bool    pays    = balance.reach > (symmetric ? stiff_ratio : coupled_stiff_ratio);
+        const bool    works   = symmetric || (balance.over_mass <= max_coupled_ratio &&
+                                         balance.advection <= max_advection);
+        if (!pays || !works)
+          continue;
+        is_reliable[s] = symmetric ? !conjugate_gradients[s].is_extreme() :
+                                     balance.advection * std::sqrt(balance.reach) < 1;
         if (const auto levels = hints.levels(s, beta / alpha / 4); !levels->levels.empty())
           {
             multigrids[s].reinit(matrix, s, levels);
@@ -60,27 +81,29 @@ namespace tideline
       bicgstab.reinit(matrix, hints.sizes);
   }
 
-  bool BlockSolver::is_stiff(const unsigned int  species,
-                             const double        alpha,
-                             const SparseMatrix &M) const
+  BlockSolver::Balance BlockSolver::weigh(const unsigned int  species,
+                                          const double        alpha,
+                                          const SparseMatrix &M,
+                                          const bool          has_advection) const
   {
-    // The diagonal beside the mass, and beside the row sums, to which stiff reactions add.
     const SlicedPattern  &pattern = matrix.layout.pattern;
     const SparseMatrix   &block   = *matrix.find(species, species);
-    std::array<double, 3> sums    = {};
-    for (unsigned int row = 0; row < pattern.n_rows(); row += 37)
+    std::array<double, 4> sums    = {};
+    for (unsigned int row = 0; row < pattern.n_rows(); row += SlicedPattern::sampling_stride)
       {
         sums[0] += block[pattern.diagonal_slot(row)];
         sums[1] += alpha * M[pattern.diagonal_slot(row)];
-        pattern.for_each_entry_of(
-          row, [&](unsigned int /*column*/, const std::size_t slot) { sums[2] += block[slot]; });
+        pattern.for_each_entry_of(row, [&](const unsigned int column, const std::size_t slot) {
+          sums[2] += block[slot];
+          if (has_advection && column != row && column < pattern.n_rows())
+            sums[3] += std::abs(block[slot] - block[pattern.slot(column, row)]);
+        });
       }
     reduce(sums.data(), sums.size(), pattern.communicator());
-    // BiCGStab sees only what the cycles give, so it would not notice a mode that they miss.
-    if (!symmetric && sums[0] > 1e7 * sums[1])
-      return false;
-    return std::min(sums[0] / std::max(sums[1], sums[2]), pattern.partitioner->size() / 10.) >
-           stiff_ratio;
+    const auto [diagonal, mass, row_sums, skew] = sums;
+    return {diagonal / mass,
+            std::min(diagonal / std::max(mass, row_sums), pattern.partitioner->size() / 10.),
+            skew / diagonal};
   }
 
   double BlockSolver::unevenness() const

@@ -24,6 +24,9 @@ namespace tideline
 
       /** If set: kept coarse levels for a species, of a time that may be off by so much. */
       std::function<std::shared_ptr<const CoarseLevels>(unsigned int, double)> levels = {};
+
+      /** A flow may carry the species, or diffusion that depends on them acts like one. */
+      bool has_advection = false;
     };
 
     explicit BlockSolver(const BlockLayout &layout);
@@ -44,7 +47,7 @@ namespace tideline
     /** Then the error shrinks alike in all modes, and a solution's size says how large it was. */
     bool shrinks_all_errors(const unsigned int species) const
     {
-      return uses_multigrid(species) && !(symmetric && conjugate_gradients[species].is_extreme());
+      return uses_multigrid(species) && is_reliable[species];
     }
 
     /** As that of ConjugateGradients, in the worst species; or 1 if it is not known. */
@@ -54,8 +57,26 @@ namespace tideline
     mutable std::size_t n_iterations = 0;
 
   private:
-    /** Whether diffusion reaches so many cells that multigrid takes fewer products than Jacobi. */
-    bool is_stiff(unsigned int species, double alpha, const SparseMatrix &M) const;
+    /** How the parts of one species' block compare, in some of its rows. */
+    struct Balance
+    {
+      /** The diagonal over the mass. */
+      double over_mass;
+
+      /**
+       * The square of the number of cells that diffusion crosses: as `over_mass`, but stiff
+       * reactions and the mesh's size limit it.
+       */
+      double reach;
+
+      /** The part that is not symmetric, over the diagonal. */
+      double advection;
+    };
+
+    Balance weigh(unsigned int        species,
+                  double              alpha,
+                  const SparseMatrix &M,
+                  bool                has_advection) const;
 
     bool solve_species(unsigned int species, double *x, const double *rhs, double reduction) const;
 
@@ -71,6 +92,10 @@ namespace tideline
     /** For each species; and which of them are in use, or else null. */
     mutable std::vector<Multigrid>         multigrids;
     mutable std::vector<const Multigrid *> cycles;
+
+    /** For each species: its cycle misses no mode, as extreme diffusion or advection can make it.
+     */
+    std::vector<bool> is_reliable;
   };
 } // namespace tideline
 

@@ -6,7 +6,6 @@
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 #include <ml_MultiLevelPreconditioner.h>
-#include <ml_epetra_utils.h>
 
 namespace tideline
 {
@@ -14,6 +13,9 @@ namespace tideline
   {
     constexpr int wanted_coarsest = 50;
     constexpr int max_coarsest    = 400;
+
+    /** By how much the rest of a row may outweigh its diagonal before sweeps are damped. */
+    constexpr float max_dominance = 1.3;
 
     /** Fixed rows and empty ones are cut off from the rest, so that ML leaves them out. */
     Epetra_CrsMatrix to_epetra(const BlockMatrix &matrix,
@@ -143,6 +145,7 @@ namespace tideline
     {
       const unsigned int                            n = given.outvec_leng;
       std::vector<std::vector<CoarseLevels::Entry>> halves(2 * n);
+      std::vector<float>                            sizes(n, 0);
       level.diagonal = level.damping = std::vector<float>(n, 0);
       level.partitioner =
         read_entries(given,
@@ -152,8 +155,12 @@ namespace tideline
                          level.diagonal[row] = float(value);
                        else
                          halves[2 * row + (column > row ? 1 : 0)].push_back({column, float(value)});
+                       sizes[row] += column == row ? 0 : float(std::abs(value));
                        level.damping[row] += column < n ? 0 : float(std::abs(value) / 2);
                      });
+      // Advection grows from level to level, until it would make plain sweeps diverge.
+      for (unsigned int row = 0; row < n; ++row)
+        level.damping[row] += std::max(0.F, sizes[row] / max_dominance - level.diagonal[row]);
       for (const std::vector<CoarseLevels::Entry> &half : halves)
         {
           level.entries.insert(level.entries.end(), half.begin(), half.end());

@@ -51,7 +51,8 @@ namespace tideline
       std::vector<Entry>        entries;
       std::vector<float>        diagonal;
 
-      /** Added to the diagonal in sweeps, for the entries that wait for other processes. */
+      /** Added to the diagonal in sweeps, for advection and for entries that wait for other
+       * processes. */
       std::vector<float> damping;
     };
 

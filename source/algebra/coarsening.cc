@@ -9,7 +9,6 @@ namespace tideline
 {
   namespace
   {
-    constexpr unsigned int sampled_row = 37;
 
     /** Such a distance is that of a row from its multiple by 2.3. */
     constexpr double max_distance = 0.4;
@@ -25,7 +24,7 @@ namespace tideline
       const SparseMatrix  &block   = *S.find(species, species);
       std::vector<double>  sample;
       double               size = 0;
-      for (unsigned int row = 0; row < pattern.n_rows(); row += sampled_row)
+      for (unsigned int row = 0; row < pattern.n_rows(); row += SlicedPattern::sampling_stride)
         pattern.for_each_entry_of(row, [&](unsigned int /*column*/, const std::size_t slot) {
           size += std::abs(sample.emplace_back(block[slot]));
         });
@@ -42,7 +41,7 @@ namespace tideline
     {
       double      worst = 0;
       std::size_t k     = 0;
-      for (unsigned int row = 0; row < pattern.n_rows(); row += sampled_row)
+      for (unsigned int row = 0; row < pattern.n_rows(); row += SlicedPattern::sampling_stride)
         {
           double difference = 0, size = 1e-300;
           pattern.for_each_entry_of(row, [&](unsigned int /*column*/, std::size_t /*slot*/) {
@@ -63,17 +62,22 @@ namespace tideline
   {}
 
   std::shared_ptr<const CoarseLevels> Coarsening::levels(const BlockMatrix &S,
-                                                         const unsigned int species,
+                                                         unsigned int       species,
                                                          const double       time,
                                                          const double       spacing)
   {
-    const BlockLayout        &layout = S.layout;
-    const std::vector<double> sample = sample_of(S, species);
+    // Species whose blocks are multiples of each other share their levels.
+    const BlockLayout  &layout = S.layout;
+    std::vector<double> sample = sample_of(S, species);
     for (unsigned int other = 0; other < species; ++other)
       if (!on_any_process(layout.pattern.communicator(),
-                          layout.fixed_rows[other] != layout.fixed_rows[species]) &&
-          distance_of(sample, sample_of(S, other), layout.pattern) < 0.01)
-        return levels(S, other, time, spacing);
+                          layout.fixed_rows[other] != layout.fixed_rows[species]))
+        if (std::vector<double> others = sample_of(S, other);
+            distance_of(sample, others, layout.pattern) < 0.01)
+          {
+            species = other;
+            sample  = std::move(others);
+          }
 
     Anchor *anchor = &find(species, start);
     for (int power = time > start ? std::ilogb(time - start) : 0;
@@ -85,16 +89,13 @@ namespace tideline
 
     if (!anchor->levels)
       {
-        // The newest come first.
         std::vector<Anchor *> kept;
         for (Anchor &other : anchors)
           if (other.species == species && other.levels)
             kept.push_back(&other);
-        std::sort(kept.begin(), kept.end(), [](const Anchor *a, const Anchor *b) {
-          return a->time > b->time;
-        });
+        const auto is_earlier = [](const Anchor *a, const Anchor *b) { return a->time < b->time; };
         if (kept.size() == max_kept)
-          kept.back()->levels.reset();
+          (*std::min_element(kept.begin(), kept.end(), is_earlier))->levels.reset();
 
         const auto snapshot = system.at(anchor->time);
         anchor->levels      = std::make_shared<CoarseLevels>(

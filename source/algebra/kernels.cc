@@ -16,11 +16,33 @@ namespace tideline::kernels::HWY_NAMESPACE
 {
   void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
   {
-    for_each(n, [=](const auto tag, const std::size_t i) HWY_ATTR {
+    // Several registers share the loads of each term's factor and address.
+    const Wide<double> wide;
+    const std::size_t  lanes = hn::Lanes(wide);
+    std::size_t        first = 0;
+    for (; first + 4 * lanes <= n; first += 4 * lanes)
+      {
+        auto a = hn::Zero(wide), b = a, c = a, d = a;
+        for (std::size_t k = 0; k < n_terms; ++k)
+          {
+            const auto          factor = hn::Set(wide, terms[k].factor);
+            const double *const values = terms[k].values + first;
+            a                          = hn::MulAdd(factor, hn::LoadU(wide, values), a);
+            b                          = hn::MulAdd(factor, hn::LoadU(wide, values + lanes), b);
+            c                          = hn::MulAdd(factor, hn::LoadU(wide, values + 2 * lanes), c);
+            d                          = hn::MulAdd(factor, hn::LoadU(wide, values + 3 * lanes), d);
+          }
+        hn::StoreU(a, wide, dst + first);
+        hn::StoreU(b, wide, dst + first + lanes);
+        hn::StoreU(c, wide, dst + first + 2 * lanes);
+        hn::StoreU(d, wide, dst + first + 3 * lanes);
+      }
+    for_each(n - first, [=](const auto tag, const std::size_t i) HWY_ATTR {
       auto sum = hn::Zero(tag);
       for (std::size_t k = 0; k < n_terms; ++k)
-        sum = hn::MulAdd(hn::Set(tag, terms[k].factor), hn::LoadU(tag, terms[k].values + i), sum);
-      hn::StoreU(sum, tag, dst + i);
+        sum = hn::MulAdd(
+          hn::Set(tag, terms[k].factor), hn::LoadU(tag, terms[k].values + first + i), sum);
+      hn::StoreU(sum, tag, dst + first + i);
     });
   }
 

@@ -10,6 +10,9 @@ namespace tideline
   class MeshSystem : public System
   {
   public:
+    /** Of all species, on all processes. */
+    virtual std::size_t n_unknowns() const = 0;
+
     /** M and S are the same at all times. */
     virtual bool has_static_matrices() const = 0;
 

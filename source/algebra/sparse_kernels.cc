@@ -103,6 +103,45 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
   }
 
   template <typename Number>
+  void multiply_add(const Slices &slices,
+                    const Number *A,
+                    const Number *src,
+                    const double  factor,
+                    Number       *dst)
+  {
+    multiply_all(
+      slices,
+      A,
+      src,
+      [=, weight = Number(factor)](const auto tag, const std::size_t i, const auto sum) HWY_ATTR {
+        hn::StoreU(hn::MulAdd(hn::Set(tag, weight), sum, hn::LoadU(tag, dst + i)), tag, dst + i);
+        return hn::Zero(tag);
+      });
+  }
+
+  template <typename Number>
+  void subtract_scaled(const Slices &slices,
+                       const Number *B,
+                       const Number *A,
+                       const Number *d,
+                       Number       *C)
+  {
+    for_each<Number>(slices.n_rows, [=](const auto tag, const std::size_t row) HWY_ATTR {
+      const std::size_t slice = row / slice_height, lane = row % slice_height;
+      for (std::size_t k = slices.starts[slice] + lane; k < slices.starts[slice + 1];
+           k += slice_height)
+        {
+          const std::int32_t offset = slices.offsets[k / slice_height];
+          const auto         scales = k < slices.band_ends[slice] ?
+                                        hn::LoadU(tag, d + row + offset) :
+                                        gather(tag, d, slices.offsets + offset + lane);
+          const auto         base   = B != nullptr ? hn::LoadU(tag, B + k) : hn::Zero(tag);
+          hn::StoreU(hn::NegMulAdd(hn::LoadU(tag, A + k), scales, base), tag, C + k);
+        }
+    });
+  }
+
+  template <typename Number>
   void relax(const Slices &slices,
              const Number *A,
              const Number *x,
@@ -221,8 +260,17 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
   }
 
   template <typename Number>
-  constexpr Sparse<Number> loops =
-    {multiply, relax, sum_rows, update_residual, update_direction, dot, scale, convert, convert};
+  constexpr Sparse<Number> loops = {multiply,
+                                    multiply_add,
+                                    subtract_scaled,
+                                    relax,
+                                    sum_rows,
+                                    update_residual,
+                                    update_direction,
+                                    dot,
+                                    scale,
+                                    convert,
+                                    convert};
 } // namespace tideline::kernels::HWY_NAMESPACE::sparse
 
 namespace tideline::kernels::HWY_NAMESPACE

@@ -25,6 +25,20 @@ namespace tideline::kernels
     /** Sets dst = A src, and returns dst . src. */
     double (*multiply)(const Slices &, const Number *A, const Number *src, Number *dst);
 
+    /** Adds factor A src to `dst`. */
+    void (*multiply_add)(const Slices &,
+                         const Number *A,
+                         const Number *src,
+                         double        factor,
+                         Number       *dst);
+
+    /** Sets C = B - A d for a diagonal matrix d. B may be C, or null for zero. */
+    void (*subtract_scaled)(const Slices &,
+                            const Number *B,
+                            const Number *A,
+                            const Number *d,
+                            Number       *C);
+
     /** Sets dst = b - A x, or with a `d` to x + factor d (b - A x). */
     void (*relax)(const Slices &,
                   const Number *A,

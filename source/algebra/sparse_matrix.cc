@@ -141,29 +141,37 @@ namespace tideline
     kernels::combine(values.size(), terms.data(), b == 0 ? 1 : 2, values.data());
   }
 
-  void SparseMatrix::subtract_product(const SparseMatrix &A, const double *diagonal)
+  void SparseMatrix::subtract_scaled(const SparseMatrix *B, const SparseMatrix &A, const double *d)
   {
-    const kernels::Slices slices = pattern->slices();
-    const auto subtract = [=, dst = values.data(), src = A.data()](const unsigned int column,
-                                                                   const std::size_t  slot) {
-      dst[slot] -= src[slot] * diagonal[column];
-    };
-    for (std::size_t slot = 0, end = slices.starts[slices.n_rows / slice_height]; slot < end;
-         ++slot)
-      subtract(slices.columns[slot], slot);
-    for (std::size_t row = slices.n_rows - slices.n_rows % slice_height; row < slices.n_rows; ++row)
-      pattern->for_each_entry_of(row, subtract);
+    kernels::Sparse<double>::loops().subtract_scaled(
+      pattern->slices(), B != nullptr ? B->data() : nullptr, A.data(), d, values.data());
   }
 
-  double SparseMatrix::vmult(double *dst, const double *src) const
+  const double *SparseMatrix::with_ghosts(const double *src) const
   {
     if (pattern->partitioner->n_mpi_processes() == 1)
-      return vmult_ghosted(dst, src);
+      return src;
     thread_local std::vector<double> ghosted;
     ghosted.resize(pattern->n_columns());
     std::copy_n(src, pattern->n_rows(), ghosted.data());
     pattern->update_ghosts(ghosted.data());
-    return vmult_ghosted(dst, ghosted.data());
+    return ghosted.data();
+  }
+
+  double SparseMatrix::vmult(double *dst, const double *src) const
+  {
+    return vmult_ghosted(dst, with_ghosts(src));
+  }
+
+  void SparseMatrix::vmult_add(double *dst, const double factor, const double *src) const
+  {
+    vmult_add_ghosted(dst, factor, with_ghosts(src));
+  }
+
+  void SparseMatrix::vmult_add_ghosted(double *dst, const double factor, const double *src) const
+  {
+    kernels::Sparse<double>::loops().multiply_add(
+      pattern->slices(), values.data(), src, factor, dst);
   }
 
   double SparseMatrix::vmult_ghosted(double *dst, const double *src) const

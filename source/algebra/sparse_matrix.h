@@ -25,6 +25,9 @@ namespace tideline
   public:
     using Partitioner = dealii::Utilities::MPI::Partitioner;
 
+    /** Rows so far apart stand for all. It is prime, so as not to fall in with a lattice. */
+    static constexpr unsigned int sampling_stride = 37;
+
     /** `rows` lists each owned row's columns, in any order and repeated. */
     SlicedPattern(std::vector<std::vector<unsigned int>> rows,
                   std::shared_ptr<const Partitioner>     partitioner);
@@ -115,8 +118,9 @@ namespace tideline
     /** Sets this matrix to a A + b B. Either may be this matrix. */
     void combine(double a, const SparseMatrix &A, double b, const SparseMatrix &B);
 
-    /** Subtracts A times a diagonal matrix, which includes the ghosts. */
-    void subtract_product(const SparseMatrix &A, const double *diagonal);
+    /** Sets this matrix to B - A d. B may be this matrix, or null; the diagonal d has its ghosts.
+     */
+    void subtract_scaled(const SparseMatrix *B, const SparseMatrix &A, const double *d);
 
     /**
      * Sets dst = A src on the owned entries, fetching the ghosts of `src`. Returns this process's
@@ -124,15 +128,22 @@ namespace tideline
      */
     double vmult(double *dst, const double *src) const;
 
+    /** Adds factor A src to `dst`. */
+    void vmult_add(double *dst, double factor, const double *src) const;
+
     void copy_diagonal(double *diagonal) const;
 
     /** Sets each owned row's sum, and unless it is null the sum of its entries' sizes. */
     void sum_rows(double *sums, double *sizes = nullptr) const;
 
-    /** As vmult(), for a source that has its ghosts. */
+    /** As vmult() and vmult_add(), for a source that has its ghosts. */
     double vmult_ghosted(double *dst, const double *src) const;
+    void   vmult_add_ghosted(double *dst, double factor, const double *src) const;
 
   private:
+    /** Valid until this thread's next call. */
+    const double *with_ghosts(const double *src) const;
+
     const SlicedPattern *pattern;
     LargeArray<double>   values;
   };

@@ -69,42 +69,50 @@ namespace tideline
       });
   }
 
-  void EdgeAssembler::set_mass(SparseMatrix &matrix, const Sums &sums, const bool lumped) const
+  void EdgeAssembler::assemble(const Points                 &positions,
+                               std::vector<double>          &JxW,
+                               SparseMatrix                 &mass,
+                               const bool                    lumped,
+                               const std::vector<Laplacian> &laplacians) const
   {
-    // A cell's diagonal entry is twice each of the others in its row, which are as many as its
-    // dimension.
-    spread(matrix, sums, 0, lumped ? 0 : 1, 2. / mesh.element.dimension + (lumped ? 1 : 0));
-  }
+    thread_local Sums storage;
+    integrate(positions, storage, JxW);
+    const std::array<double, 2> *const sums = storage.data();
 
-  void EdgeAssembler::set_diffusion(SparseMatrix &matrix,
-                                    const Sums   &sums,
-                                    const double  coefficient) const
-  {
-    spread(matrix, sums, 1, coefficient, -coefficient);
-  }
-
-  void EdgeAssembler::spread(SparseMatrix      &matrix,
-                             const Sums        &sums,
-                             const unsigned int which,
-                             const double       factor,
-                             const double       diagonal_factor) const
-  {
     using kernels::slice_height;
-    const kernels::Slices slices  = pattern.slices();
-    double *const         entries = &matrix[0];
+    using Strip      = std::array<double, slice_height>;
+    const auto write = [&](const std::size_t slot,
+                           const double      mass_factor,
+                           const Strip      &masses,
+                           const double      sign,
+                           const Strip      &couplings) {
+      for (std::size_t row = 0; row < slice_height; ++row)
+        (&mass[slot])[row] = mass_factor * masses[row];
+      for (const auto [matrix, coefficient] : laplacians)
+        for (std::size_t row = 0; row < slice_height; ++row)
+          (&(*matrix)[slot])[row] = sign * coefficient * couplings[row];
+    };
+
+    // A cell's diagonal mass is twice each of the others in its row, which are as many as its
+    // dimension. The Laplacian's rows sum to zero.
+    const double          of_diagonal = 2. / mesh.element.dimension + (lumped ? 1 : 0);
+    const kernels::Slices slices      = pattern.slices();
     for (std::size_t slice = 0; slice * slice_height < slices.n_rows; ++slice)
       {
-        std::array<double, slice_height> row_sums = {};
+        Strip             mass_sums = {}, coupling_sums = {};
         const std::size_t first = slices.starts[slice], last = slices.starts[slice + 1];
-        for (std::size_t k = first + slice_height; k < last; k += slice_height)
-          for (std::size_t row = 0; row < slice_height; ++row)
-            {
-              const double value = sums[edges_of_slots[k + row]][which];
-              entries[k + row]   = factor * value;
-              row_sums[row] += value;
-            }
-        for (std::size_t row = 0; row < slice_height; ++row)
-          entries[first + row] = diagonal_factor * row_sums[row];
+        for (std::size_t slot = first + slice_height; slot < last; slot += slice_height)
+          {
+            Strip masses, couplings;
+            for (std::size_t row = 0; row < slice_height; ++row)
+              {
+                const std::array<double, 2> &sum     = sums[edges_of_slots[slot + row]];
+                mass_sums[row] += masses[row]        = sum[0];
+                coupling_sums[row] += couplings[row] = sum[1];
+              }
+            write(slot, lumped ? 0 : 1, masses, 1, couplings);
+          }
+        write(first, of_diagonal, mass_sums, -1, coupling_sums);
       }
   }
 } // namespace tideline

@@ -6,35 +6,36 @@
 namespace tideline
 {
   /**
-   * The mass matrix and the Laplacian of linear simplices, in a third of an Assembler's time. Both
+   * The mass matrix and the Laplacian of linear simplices, faster than by an Assembler. Both
    * are symmetric and their diagonals follow from the rest, so a cell adds only to its edges.
    */
   class EdgeAssembler
   {
   public:
-    /** For each edge, its entry in the mass matrix and in the Laplacian. */
-    using Sums = LargeArray<std::array<double, 2>>;
+    /** A matrix that gets a multiple of the Laplacian. */
+    struct Laplacian
+    {
+      SparseMatrix *matrix;
+      double        coefficient;
+    };
 
     /** Not if an edge joins a node to its own periodic copy. */
     static bool suits(const LocalMesh &mesh);
 
     EdgeAssembler(const LocalMesh &mesh, const SlicedPattern &pattern);
 
-    /** Also sets `JxW`, as Integration::volumes() does. */
-    void integrate(const Points &positions, Sums &sums, std::vector<double> &JxW) const;
-
-    void set_mass(SparseMatrix &matrix, const Sums &sums, bool lumped) const;
-
-    void set_diffusion(SparseMatrix &matrix, const Sums &sums, double coefficient) const;
+    /** Overwrites the matrices. Also sets `JxW`, as Integration::volumes() does. */
+    void assemble(const Points                 &positions,
+                  std::vector<double>          &JxW,
+                  SparseMatrix                 &mass,
+                  bool                          lumped,
+                  const std::vector<Laplacian> &laplacians) const;
 
   private:
-    /** Sets the entries to a multiple of one of the sums, and the diagonal to one of a row's sum of
-     * them. */
-    void spread(SparseMatrix &matrix,
-                const Sums   &sums,
-                unsigned int  which,
-                double        factor,
-                double        diagonal_factor) const;
+    /** For each edge, its entry in the mass matrix and in the Laplacian. */
+    using Sums = LargeArray<std::array<double, 2>>;
+
+    void integrate(const Points &positions, Sums &sums, std::vector<double> &JxW) const;
 
     const LocalMesh     &mesh;
     const SlicedPattern &pattern;

@@ -41,6 +41,12 @@ namespace tideline
                                          has_moving_front});
   }
 
+  void show_system(Integrator &integrator, const System &system)
+  {
+    if (suits(integrator.properties(), system))
+      integrator.initialize(system);
+  }
+
   void check_integrator(const Integrator  &integrator,
                         const Section     &root,
                         const System      &system,

@@ -23,6 +23,9 @@ namespace tideline
 
   /** The names of those that can solve it. */
   std::vector<std::string> integrators_for(const System &system);
+
+  /** After this, `auto` has the properties of the method that it picks for the system. */
+  void show_system(Integrator &integrator, const System &system);
 } // namespace tideline
 
 #endif

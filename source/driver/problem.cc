@@ -48,6 +48,7 @@ namespace tideline
     if (time.is_steady)
       root.subsection("Time").subsection("Integrator").mark_unused("Time/Steady is true");
     discretization->set_up();
+    show_system(*integrator, discretization->system());
   }
 
   void Problem::check_integrator() const

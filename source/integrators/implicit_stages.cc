@@ -139,7 +139,9 @@ namespace tideline
             error > at_full_speed * std::pow(slow_contraction, n_counted))
           return Outcome::too_slow;
 
-        if (n == 0 || (nonlinear && (stages.size() == 1 || error > 0.4 * previous)))
+        // A single stage that cannot retreat to a shorter step gets Newton's full method.
+        const bool is_full_newton = stages.size() == 1 && !may_give_up;
+        if (n == 0 || (nonlinear && (is_full_newton || error > 0.4 * previous)))
           linearize(splitting.L, tau);
         const double reduction = std::clamp(0.1 / error, useful, loosest);
         sweep(splitting, reduction, norm, correction);

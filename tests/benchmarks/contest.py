@@ -59,12 +59,12 @@ class Contest:
         summary, table = self.nodal_values(f"Time/Tolerance={tolerance}", *settings)
         return {**summary, "error": self.error(table)}
 
-    def loosest_tolerance(self, error: float, *settings: str) -> float:
+    def loosest_tolerance(self, error: float) -> float:
         """Of 1, 2 and 5 times a power of ten. The next tighter one reaches the error too."""
         passed: list[float] = []
         for tolerance in (digit * 10 ** power * error for power in range(2, -4, -1)
                           for digit in (5, 2, 1) if digit * 10 ** power <= 200):
-            reaches = self.tideline(tolerance, *settings)["error"] <= error
+            reaches = self.tideline(tolerance)["error"] <= error
             passed = [*passed, tolerance] if reaches else []
             if len(passed) == 2:
                 break

@@ -36,7 +36,7 @@ def main() -> None:
     use_one_core()
     contest = Contest(sys.argv[1], "donut", 1e-11)
     curves = {"auto": curve(contest.tideline, 1e-1, ERRORS[-1])}
-    for name in ("expint3", "etd4rk"):
+    for name in ("radau", "expint3", "etd4rk"):
         setting = f"Time/Integrator={name}"
         curves[name] = curve(lambda tolerance: contest.tideline(tolerance, setting), 1e-2, 1e-5)
     for order, last in ((3, 1e-5), (4, ERRORS[-1]), (5, ERRORS[-1])):

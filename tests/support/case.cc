@@ -64,6 +64,7 @@ namespace tideline::test
       add(entry.first);
     for (const char *stages : {"1", "2", "4", "5"})
       add("radau", std::string("Stages=") + stages);
+    add("bdf", "Order=2");
     add("etd4rk", "Variant=krogstad");
     add("eserk4", "Variant=B");
     return methods;

@@ -58,11 +58,7 @@ namespace tideline::test
       ours[6] = ours[1];
       if (EdgeAssembler::suits(mesh))
         {
-          const EdgeAssembler edges(mesh, pattern);
-          EdgeAssembler::Sums sums;
-          edges.integrate(mesh.nodes, sums, JxW);
-          edges.set_mass(ours[5], sums, false);
-          edges.set_diffusion(ours[6], sums, 0.7);
+          EdgeAssembler(mesh, pattern).assemble(mesh.nodes, JxW, ours[5], false, {{&ours[6], 0.7}});
         }
 
       dealii::Triangulation<dim, spacedim> triangulation;

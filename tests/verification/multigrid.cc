@@ -92,9 +92,36 @@ namespace tideline::test
 
         Case exact(stiff + problem + Settings{"Time/Tolerance=1e-8", "Solver/Tolerance=1e-11"});
         Case loose(stiff + problem + Settings{"Time/Tolerance=1e-5"});
-        EXPECT_LT(loose.solve().distance(exact.solve()), 1e-5 * exact.norms().l2_norm);
+        const double norm = exact.solve().norms().l2_norm;
+        EXPECT_LT(loose.solve().distance(exact), 1e-5 * norm);
         EXPECT_GT(n_set_ups(loose), 0U);
       }
+  }
+
+  TEST(Multigrid, AStrongFlowCostsNoStepsAndNoAccuracy)
+  {
+    for (const char *method : {"radau", "bdf"})
+      for (const double diffusion : {0.1, 0.3, 1.})
+        {
+          const Settings flow = {"Mesh/box/Subdivisions=50",
+                                 "Equation/Material velocity=10; 0",
+                                 fmt::format("Species u/Diffusion={}", diffusion),
+                                 "Species u/Dirichlet=xmin: 1 + sin(t)*y",
+                                 "Species u/Initial value=1",
+                                 "Time/End=3",
+                                 fmt::format("Time/Integrator={}", method)};
+          Case           exact(flow + Settings{"Solver/Tolerance=1e-10"}), usual(flow);
+          const double   norm = exact.solve().norms().l2_norm;
+          EXPECT_LT(usual.solve().distance(exact), 1e-5 * norm);
+          EXPECT_LT(usual.stepper->n_steps, 2 * exact.stepper->n_steps)
+            << method << " " << diffusion;
+        }
+  }
+
+  TEST(Multigrid, ConvergesOnStronglyShearedCells)
+  {
+    // Jacobi takes more than a thousand.
+    EXPECT_LE(iterations_at(Case(shearing + Settings{"Mesh/box/Subdivisions=200"}), 0.7), 120U);
   }
 
   TEST(Multigrid, MissesNoConstantModeHoweverFastDiffusionIs)

@@ -26,7 +26,9 @@ namespace tideline::test
                 .solve()
                 .distance(reference);
             };
-            result[method.label] = std::log2(error(n_steps) / error(2 * n_steps));
+            // Five of its steps are Radau's, which must be a small share.
+            const int n          = method.label == "bdf " ? 4 * n_steps : n_steps;
+            result[method.label] = std::log2(error(n) / error(2 * n));
             std::cout << fmt::format("{:<24} nominal {}, observed {:.1f}\n",
                                      method.label,
                                      method.properties.order,

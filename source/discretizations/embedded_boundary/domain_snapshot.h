@@ -34,9 +34,9 @@ namespace tideline::embedded_boundary
 
     Matrices matrices() const override { return {*model.mass, stiffness->matrix}; }
 
-    // The cells stay as they are, so the theta methods have nothing to adapt.
     std::shared_ptr<const Linearization> without_forcing() const override;
 
+    // The cells stay as they are, so the theta methods have nothing to adapt.
     double max_growth(const Snapshot & /*other*/) const override { return 1; }
 
     std::shared_ptr<const Snapshot> averaged_with(const Snapshot & /*other*/,

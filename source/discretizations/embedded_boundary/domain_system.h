@@ -46,6 +46,8 @@ namespace tideline::embedded_boundary
 
     std::shared_ptr<const Snapshot> at(double time) const override;
 
+    std::size_t n_unknowns() const override { return model.size(); }
+
     /** Denied during an approach, because nothing is worth keeping for one step. */
     bool has_static_matrices() const override
     {

@@ -52,17 +52,22 @@ namespace tideline::finite_element
       }
   }
 
+  std::optional<double> Diffusion::constant(const unsigned int species) const
+  {
+    const std::vector<Formula> &entries = space.model.species[species].diffusion;
+    return entries.size() == 1 ? entries[0].constant() : std::nullopt;
+  }
+
   void Diffusion::add(SparseMatrix      &matrix,
                       const unsigned int species,
                       const double       time,
                       const Points      &positions,
                       const NodalFields *fields) const
   {
-    const Species &one = space.model.species[species];
-    if (const std::optional<double> constant = one.diffusion[0].constant();
-        constant && one.diffusion.size() == 1)
-      return space.cells.add_diffusion(matrix, positions, *constant);
+    if (const std::optional<double> number = constant(species))
+      return space.cells.add_diffusion(matrix, positions, *number);
 
+    const Species &one = space.model.species[species];
     evaluate(one.diffusion, at_points(one.diffusion, time, positions, fields));
     check(one, time, positions);
     space.cells.add_diffusion(matrix, positions, coefficient);

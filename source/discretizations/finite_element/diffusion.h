@@ -11,6 +11,9 @@ namespace tideline::finite_element
   public:
     explicit Diffusion(const Space &space);
 
+    /** The coefficient of a species, if that is one number. */
+    std::optional<double> constant(unsigned int species) const;
+
     /**
      * Adds the matrix of one species. `fields` is needed if its coefficient depends on the species.
      * Throws an InvalidTime if the coefficient is not finite, or not positive semi-definite.

@@ -14,7 +14,7 @@ namespace tideline::finite_element
     : space(space)
     , diffusion(diffusion)
     , nodal(space.mesh.n_unknowns())
-    , product(space.mesh.n_owned())
+
   {
     const Model &model = space.model;
     needs_velocity     = model.manufacture_source && model.material_velocity.empty() &&
@@ -117,11 +117,13 @@ namespace tideline::finite_element
     space.layout.clear_fixed_rows(dst);
   }
 
-  void ForcingTerms::subtract_jacobian(BlockMatrix     &matrix,
-                                       const Vector    &u,
-                                       const double     time,
-                                       const Operators &operators) const
+  void ForcingTerms::linearize(BlockMatrix       &matrix,
+                               const BlockMatrix &stiffness,
+                               const Vector      &u,
+                               const double       time,
+                               const Operators   &operators) const
   {
+    matrix.clear();
     space.spread(u, fields);
     for (const Term &term : dependent)
       for (unsigned int other = 0; other < fields.size(); ++other)
@@ -135,9 +137,15 @@ namespace tideline::finite_element
               [](const double slope) { return !std::isfinite(slope); },
               0);
 
-            matrix.block(term.species, other)
-              .subtract_product(mass_of(term, operators), nodal.data());
+            const SparseMatrix *const so_far = matrix.find(term.species, other);
+            matrix.overwrite(term.species, other)
+              .subtract_scaled(so_far != nullptr ? so_far : stiffness.find(term.species, other),
+                               mass_of(term, operators),
+                               nodal.data());
           }
+    for (unsigned int s = 0; s < fields.size(); ++s)
+      if (matrix.find(s, s) == nullptr)
+        matrix.overwrite(s, s) = *stiffness.find(s, s);
     collectively(space.communicator(), [&] {
       for (const unsigned int s : nonlinear_species)
         diffusion.add_jacobian(matrix, s, time, operators.positions, fields);
@@ -190,9 +198,6 @@ namespace tideline::finite_element
                                  const SparseMatrix        &matrix,
                                  const std::vector<double> &values) const
   {
-    double *const sum = space.layout.part(dst, species);
-    matrix.vmult_ghosted(product.data(), values.data());
-    const std::array<kernels::Term, 2> terms = {{{1, sum}, {factor, product.data()}}};
-    kernels::combine(product.size(), terms.data(), terms.size(), sum);
+    matrix.vmult_add_ghosted(space.layout.part(dst, species), factor, values.data());
   }
 } // namespace tideline::finite_element

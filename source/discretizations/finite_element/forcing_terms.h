@@ -32,10 +32,12 @@ namespace tideline::finite_element
              double           time,
              const Operators &operators) const;
 
-    void subtract_jacobian(BlockMatrix     &matrix,
-                           const Vector    &u,
-                           double           time,
-                           const Operators &operators) const;
+    /** Sets `matrix` to `stiffness` minus the derivative of that part. */
+    void linearize(BlockMatrix       &matrix,
+                   const BlockMatrix &stiffness,
+                   const Vector      &u,
+                   double             time,
+                   const Operators   &operators) const;
 
   private:
     struct Term
@@ -78,10 +80,10 @@ namespace tideline::finite_element
     /** Manufactured sources need the mesh's velocity; see manufacture_source(). */
     bool needs_velocity = false;
 
-    mutable NodalFields                 fields;
-    mutable Points                      velocities;
-    mutable std::vector<double>         nodal;
-    mutable std::vector<double>         product;
+    mutable NodalFields         fields;
+    mutable Points              velocities;
+    mutable std::vector<double> nodal;
+
     mutable std::optional<SparseMatrix> scratch_matrix;
   };
 } // namespace tideline::finite_element

@@ -29,23 +29,16 @@ namespace tideline::finite_element
     inverse_mass_is_ready = false;
     collectively(space.communicator(), [&] {
       move(time);
-      thread_local EdgeAssembler::Sums sums;
-      assemble_masses(time, sums);
+      stiffness.clear();
+      assemble_cells(time, diffusion);
+      thread_local std::vector<double> areas;
+      for (std::size_t i = 0; i < flux_masses.size(); ++i)
+        {
+          flux_masses[i].clear();
+          space.flux_faces[i].add_mass(flux_masses[i], positions, areas);
+        }
       if (advection)
         assemble_advection(time);
-
-      stiffness.clear();
-      for (unsigned int s = 0; s < space.layout.n_species(); ++s)
-        {
-          const Species              &species  = space.model.species[s];
-          const std::optional<double> constant = species.diffusion[0].constant();
-          if (space.edges && constant && species.diffusion.size() == 1)
-            space.edges->set_diffusion(stiffness.overwrite(s, s), sums, *constant);
-          else if (!space.model.has_nonlinear_diffusion(species))
-            diffusion.add(stiffness.block(s, s), s, time, positions);
-          if (SparseMatrix &block = stiffness.block(s, s); advection)
-            block.combine(1, block, 1, *advection);
-        }
     });
     weigh();
   }
@@ -60,19 +53,34 @@ namespace tideline::finite_element
       require_finite(positions[axis], positions.size(), space.mesh.nodes, time, {"", 0, "Motion"});
   }
 
-  void Operators::assemble_masses(const double time, EdgeAssembler::Sums &sums)
+  void Operators::assemble_cells(const double time, const Diffusion &diffusion)
   {
+    std::vector<EdgeAssembler::Laplacian> laplacians;
+    std::vector<unsigned int>             others;
+    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
+      if (const std::optional<double> constant = diffusion.constant(s); constant && space.edges)
+        laplacians.push_back({&stiffness.overwrite(s, s), *constant});
+      else
+        others.push_back(s);
+
     if (space.edges)
-      {
-        space.edges->integrate(positions, sums, JxW);
-        space.edges->set_mass(mass, sums, space.lumped);
-      }
+      space.edges->assemble(positions, JxW, mass, space.lumped, laplacians);
     else
       {
         mass.clear();
         space.cells.add_mass(mass, positions, JxW);
       }
+    check_cells(time);
 
+    // Diffusion that depends on the species is part of F, and leaves its block empty.
+    for (const unsigned int s : others)
+      if (SparseMatrix &block = stiffness.block(s, s);
+          !space.model.has_nonlinear_diffusion(space.model.species[s]))
+        diffusion.add(block, s, time, positions);
+  }
+
+  void Operators::check_cells(const double time) const
+  {
     std::optional<unsigned int> node = space.folds.find(positions);
     if (const auto bad =
           std::find_if(JxW.begin(), JxW.end(), [](const double volume) { return !(volume > 0); });
@@ -86,13 +94,6 @@ namespace tideline::finite_element
                                     time,
                                     positions.describe(*node),
                                     space.mesh.nodes.describe(*node)));
-
-    thread_local std::vector<double> areas;
-    for (std::size_t i = 0; i < flux_masses.size(); ++i)
-      {
-        flux_masses[i].clear();
-        space.flux_faces[i].add_mass(flux_masses[i], positions, areas);
-      }
   }
 
   void Operators::mesh_velocity(const double time, Points &velocities) const
@@ -131,6 +132,8 @@ namespace tideline::finite_element
       }
     advection->clear();
     space.cells.add_advection(*advection, positions, relative);
+    for (unsigned int s = 0; s < space.layout.n_species(); ++s)
+      stiffness.block(s, s).combine(1, stiffness.block(s, s), 1, *advection);
   }
 
   void Operators::weigh()

@@ -43,8 +43,12 @@ namespace tideline::finite_element
   private:
     void move(double time);
 
-    void assemble_masses(double time, EdgeAssembler::Sums &sums);
+    /** Sets `JxW`, `mass`, and the diffusion in `stiffness`. */
+    void assemble_cells(double time, const Diffusion &diffusion);
 
+    void check_cells(double time) const;
+
+    /** Sets `advection`, and adds it to `stiffness`. */
     void assemble_advection(double time);
 
     /** Sets `row_sums`, `measure` and `weights`. */

@@ -17,6 +17,8 @@ namespace tideline::finite_element
 
     std::shared_ptr<const Snapshot> at(double time) const override;
 
+    std::size_t n_unknowns() const override { return space.zero.size(); }
+
     bool has_static_matrices() const override { return is_static; }
 
     bool has_diagonal_mass() const override { return space.lumped; }

@@ -52,7 +52,8 @@ namespace tideline::finite_element
             [&system = system, instant = instant](const unsigned int species, const double step) {
               return system.coarsening.levels(
                 instant->operators->stiffness, species, instant->time, step);
-            }};
+            },
+            !is_symmetric || system.properties().forcing == System::Forcing::nonlinear_diffusion};
   }
 
   std::shared_ptr<const Linearization> SemiDiscrete::View::without_forcing() const
@@ -68,8 +69,8 @@ namespace tideline::finite_element
   {
     if (!system.forcing.depends_on_state())
       return without_forcing();
-    const auto matrix = copy_stiffness(1);
-    system.forcing.subtract_jacobian(*matrix, u, time(), operators);
+    const auto matrix = system.matrices.acquire(space.layout);
+    system.forcing.linearize(*matrix, *stiffness, u, time(), operators);
     return std::make_shared<SparseLinearization>(
       system.solvers,
       std::shared_ptr<const SparseMatrix>(instant, &operators.mass),

@@ -19,6 +19,8 @@ namespace tideline::tensor_grid
 
     std::shared_ptr<const Snapshot> at(double time) const override;
 
+    std::size_t n_unknowns() const override { return grid.size() * known_properties.n_species; }
+
     bool has_static_matrices() const override { return grid.stretching.is_constant; }
 
     bool has_diagonal_mass() const override { return true; }
