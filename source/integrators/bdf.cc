@@ -19,6 +19,9 @@ namespace tideline
 
     /** A step so much shorter than the last one has met a jump, across which no polynomial fits. */
     constexpr double abrupt_shrink = 0.15;
+
+    /** A fixed step so much longer, as after a resume, would amplify the errors of the past. */
+    constexpr double abrupt_growth = 3;
   } // namespace
 
   Bdf::Bdf(const unsigned int max_order, const Context &context)
@@ -66,8 +69,10 @@ namespace tideline
 
   bool Bdf::is_abrupt(const double time) const
   {
-    return is_adaptive && times.size() > 1 &&
-           time - times[0] < abrupt_shrink * (times[0] - times[1]);
+    if (times.size() == 1)
+      return false;
+    const double growth = (time - times[0]) / (times[0] - times[1]);
+    return is_adaptive ? growth < abrupt_shrink : growth > abrupt_growth;
   }
 
   bool Bdf::uses_starter(const double time) const
@@ -160,11 +165,6 @@ namespace tideline
   void Bdf::choose_order()
   {
     const ImplicitStages::Stage &end = corrector.stages[0];
-    if (is_abrupt(end.snapshot->time()))
-      {
-        control = {};
-        times.resize(1);
-      }
     const ErrorNorm norm(*end.snapshot, end.u, system->properties().n_species, accuracy);
     const Scratch   error(end.u);
     control.update(end.snapshot->time() - times[0],
@@ -200,6 +200,11 @@ namespace tideline
 
   void Bdf::accept(const State & /*from*/)
   {
+    if (is_abrupt(corrector.stages[0].snapshot->time()))
+      {
+        control = {};
+        times.resize(1);
+      }
     if (is_adaptive)
       choose_order();
 

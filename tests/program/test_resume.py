@@ -164,6 +164,22 @@ class Resume(ProgramTest):
         self.assertEqual(self.results(), before)
         self.assert_refused("--resume", "--set=Time/End=0.5", message="Time/End: 0.5 lies before")
 
+    def test_long_fixed_steps_of_bdf_forget_a_past_of_short_ones(self):
+        def last_values():
+            return [row["u"] for row in self.table("nodes.csv")]
+
+        smooth = ["--set=Species u/Initial value=cos(pi*x)", "--set=Species v/Initial value=1"]
+        self.call("case.prm", *smooth, "--set=Time/Tolerance=1e-9")
+        exact = last_values()
+        errors = []
+        for first_steps in (0.02, 0):
+            bdf = ["case.prm", *smooth, "--set=Time/Integrator=bdf"]
+            self.call(*bdf, f"--set=Time/Step size={first_steps}",
+                      f"--set=Time/End={first_steps or 0.001}")
+            self.call(*bdf, "--set=Time/Step size=0.02", "--resume")
+            errors.append(np.abs(np.subtract(last_values(), exact)).max())
+        self.assertLess(errors[1], 2 * errors[0])
+
     def test_a_later_end_keeps_the_path_of_a_boundary_motion(self):
         cavity = [ROOT / "prm/cavity.prm", "--output", "out", "--set=Output/Frames=0",
                   "--set=Time/Tolerance=1e-3"]
