@@ -10,11 +10,10 @@ namespace tideline
 {
   namespace
   {
-    /** Up to this size, a factorization rescues an iteration that fails. */
-    constexpr std::size_t max_rescued_size = 30000;
+    /** Up to this size, a factorization replaces an iteration that fails or cannot be trusted. */
+    constexpr std::size_t max_factored_size = 30000;
 
-    /** Jacobi's iterations grow like the root of this ratio. From here on, cycles take less work.
-     */
+    /** Jacobi's iterations grow like this ratio's root. From here on, cycles take less work. */
     constexpr double stiff_ratio = 60;
 
     /**
@@ -24,7 +23,10 @@ namespace tideline
     constexpr double coupled_stiff_ratio = 8;
 
     /** BiCGStab sees only what the cycles give, so it would not notice a mode that they miss. */
-    constexpr double max_coupled_ratio = 1e7;
+    constexpr double max_reliable_ratio = 1e7;
+
+    /** From here on, single precision loses the mass, and cycles mislead more than they help. */
+    constexpr double max_coupled_ratio = 1e9;
 
     /** Beyond about this cell Peclet number, the smoother amplifies errors. */
     constexpr double max_advection = 1;
@@ -50,10 +52,11 @@ namespace tideline
   {
     matrix.combine(alpha, M, beta, K);
     symmetric    = hints.is_symmetric || beta == 0;
-    factored     = matrix.layout.prefer_direct && beta != 0;
+    factored     = false;
     n_iterations = 0;
-    if (factored)
-      return direct.reinit(matrix);
+    is_stiff     = false;
+    if (matrix.layout.prefer_direct && beta != 0)
+      return factor();
 
     cycles.assign(multigrids.size(), nullptr);
     is_reliable.assign(multigrids.size(), false);
@@ -61,16 +64,20 @@ namespace tideline
       {
         if (symmetric)
           conjugate_gradients[s].reinit(matrix, s, alpha, M);
-        if (!hints.levels || beta == 0)
+        if (beta == 0)
           continue;
         const Balance balance = weigh(s, alpha, M, hints.has_advection);
-        const bool    pays    = balance.reach > (symmetric ? stiff_ratio : coupled_stiff_ratio);
-        const bool    works   = symmetric || (balance.over_mass <= max_coupled_ratio &&
+        if (!symmetric && balance.over_mass > max_reliable_ratio && is_small())
+          return factor();
+        const bool pays  = balance.reach > (symmetric ? stiff_ratio : coupled_stiff_ratio);
+        const bool works = symmetric || (balance.over_mass <= max_coupled_ratio &&
                                          balance.advection <= max_advection);
-        if (!pays || !works)
+        is_stiff         = is_stiff || pays;
+        if (!hints.levels || !pays || !works)
           continue;
         is_reliable[s] = symmetric ? !conjugate_gradients[s].is_extreme() :
-                                     balance.advection * std::sqrt(balance.reach) < 1;
+                                     balance.over_mass <= max_reliable_ratio &&
+                                       balance.advection * std::sqrt(balance.reach) < 1;
         if (const auto levels = hints.levels(s, beta / alpha / 4); !levels->levels.empty())
           {
             multigrids[s].reinit(matrix, s, levels);
@@ -79,6 +86,17 @@ namespace tideline
       }
     if (!symmetric)
       bicgstab.reinit(matrix, hints.sizes);
+  }
+
+  bool BlockSolver::is_small() const
+  {
+    return matrix.layout.pattern.partitioner->size() * multigrids.size() <= max_factored_size;
+  }
+
+  void BlockSolver::factor() const
+  {
+    direct.reinit(matrix);
+    factored = true;
   }
 
   BlockSolver::Balance BlockSolver::weigh(const unsigned int  species,
@@ -167,11 +185,8 @@ namespace tideline
       return;
     if (!std::isfinite(rhs.l2_norm()))
       throw StepFailure("the solution is not finite");
-    if (!factored && x.size() <= max_rescued_size)
-      {
-        direct.reinit(matrix);
-        factored = true;
-      }
+    if (!factored && is_small())
+      factor();
     if (!factored || !direct.solve(x, rhs))
       throw StepFailure("a linear solver did not converge");
   }

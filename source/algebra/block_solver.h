@@ -50,6 +50,9 @@ namespace tideline
       return uses_multigrid(species) && is_reliable[species];
     }
 
+    /** Diffusion is so fast that a loose solve may give almost zero and miss a smooth error. */
+    bool may_hide_errors() const { return !factored && is_stiff; }
+
     /** As that of ConjugateGradients, in the worst species; or 1 if it is not known. */
     double unevenness() const;
 
@@ -78,12 +81,18 @@ namespace tideline
                   const SparseMatrix &M,
                   bool                has_advection) const;
 
+    /** Whether a factorization is affordable. */
+    bool is_small() const;
+
+    void factor() const;
+
     bool solve_species(unsigned int species, double *x, const double *rhs, double reduction) const;
 
     bool solve_coupled(Vector &x, const Vector &rhs, double reduction) const;
 
     BlockMatrix                     matrix;
     bool                            symmetric = false;
+    bool                            is_stiff  = false;
     std::vector<ConjugateGradients> conjugate_gradients;
     BiCGStab                        bicgstab;
     mutable DirectSolver            direct;

@@ -120,14 +120,9 @@ namespace tideline
         if (n > 0 && error <= 1)
           return Outcome::converged;
 
-        // In a stiff step, rounding alone can keep the residual above the bound. Multigrid also
-        // stalls on a mode that its levels miss, until the other errors are gone.
         n_stalled = error < 0.9 * best ? 0 : n_stalled + 1;
-        if (n_stalled > 1)
-          if (const double last = norm(correction);
-              last <= std::max(uses_multigrid() ? 0 : 0.1, 1e-10 / accuracy.relative) ||
-              (last <= 1e-4 / accuracy.relative && error <= rounding_level(norm, tau)))
-            return Outcome::converged;
+        if (n_stalled > 1 && is_at_floor(task, norm, error, norm(correction)))
+          return Outcome::converged;
         first = n == 0 ? error : first;
         if (n_stalled > stages.size() + 5 ||
             (&splitting == &mixing && error > 3 * std::max(first, 1.)))
@@ -143,7 +138,10 @@ namespace tideline
         const bool is_full_newton = stages.size() == 1 && !may_give_up;
         if (n == 0 || (nonlinear && (is_full_newton || error > 0.4 * previous)))
           linearize(splitting.L, tau);
-        const double reduction = std::clamp(0.1 / error, useful, loosest);
+        // A mode that the solver overlooks comes to light once the other errors are gone.
+        const double reduction = n_stalled > 1 && may_hide_errors() ?
+                                   std::min(useful, 1e-6) :
+                                   std::clamp(0.1 / error, useful, loosest);
         sweep(splitting, reduction, norm, correction);
 
         const double before = std::exchange(change, largest_change(norm));
@@ -157,13 +155,23 @@ namespace tideline
     return Outcome::diverged;
   }
 
-  bool ImplicitStages::uses_multigrid() const
+  bool ImplicitStages::may_hide_errors() const
   {
     const auto *const own = dynamic_cast<const BlockSolver *>(solvers.back().get());
-    for (unsigned int s = 0; own != nullptr && s < changes.back().size(); ++s)
-      if (own->uses_multigrid(s))
-        return true;
-    return false;
+    return own != nullptr && own->may_hide_errors();
+  }
+
+  bool ImplicitStages::is_at_floor(const Task      &task,
+                                   const ErrorNorm &norm,
+                                   const double     error,
+                                   const double     correction) const
+  {
+    const double relative = task.accuracy.relative;
+    const bool   is_tiny  = correction <= std::max(0.1, 1e-10 / relative);
+    if (is_tiny && !may_hide_errors())
+      return true;
+    return (is_tiny || correction <= 1e-4 / relative) &&
+           error <= (is_tiny ? 10 : 1) * rounding_level(norm, task.tau);
   }
 
   double ImplicitStages::largest_change(const ErrorNorm &norm) const

@@ -75,7 +75,16 @@ namespace tideline
 
     Outcome iterate(const Task &task, const Splitting &splitting);
 
-    bool uses_multigrid() const;
+    bool may_hide_errors() const;
+
+    /**
+     * For an iteration that has stalled: whether rounding or a kink in F keeps the residual's
+     * `error` up, although the stages are right.
+     */
+    bool is_at_floor(const Task      &task,
+                     const ErrorNorm &norm,
+                     double           error,
+                     double           correction) const;
 
     /** Of the reliable corrections in the last sweep. */
     double largest_change(const ErrorNorm &norm) const;

@@ -142,6 +142,27 @@ namespace tideline::test
         }
   }
 
+  TEST(Multigrid, AReactionBesideAConductorLeavesTheErrorWithinTheTolerance)
+  {
+    for (const double contrast : {1e3, 1e6, 1e8})
+      {
+        const Settings problem = {"Mesh/box/Subdivisions=40",
+                                  fmt::format("Species u/Diffusion=1e-3 + {}*(x > 0.5)", contrast),
+                                  "Species u/Initial value=1 + cos(pi*x)*cos(pi*y)",
+                                  "Species u/Reaction=x*sin(5*t) - u^2"};
+        Case           exact(problem + Settings{"Time/Tolerance=1e-6", "Solver/Tolerance=1e-10"});
+        const double   norm = exact.solve().norms().l2_norm;
+        for (const std::string method : {"radau", "bdf"})
+          for (const double tolerance : {1e-3, 1e-4})
+            EXPECT_LT(Case(problem + Settings{"Time/Integrator=" + method,
+                                              fmt::format("Time/Tolerance={}", tolerance)})
+                        .solve()
+                        .distance(exact),
+                      3 * tolerance * norm)
+              << contrast << " " << method << " " << tolerance;
+      }
+  }
+
   TEST(Multigrid, AConductingInclusionLeavesTheErrorWithinTheTolerance)
   {
     for (const double contrast : {1e2, 1e4, 1e8})
