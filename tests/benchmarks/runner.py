@@ -1,6 +1,7 @@
 """Runs the program for a benchmark."""
 import json
 import os
+import os
 import subprocess
 import tempfile
 import time
@@ -24,6 +25,8 @@ def solve(program: str, example: str, *settings: str, threads: int = 1, processe
     with tempfile.TemporaryDirectory() as scratch:
         folder = folder or Path(scratch)
         launcher = ["mpiexec", "-n", str(processes)] if processes > 1 else []
+        if launcher and os.geteuid() == 0:  # as in a container
+            launcher.append("--allow-run-as-root")
         start = time.perf_counter()
         subprocess.run(["time", "--format=%M", f"--output={scratch}/peak", *launcher,
                         *command(program, example, folder, *settings), f"--threads={threads}"],
