@@ -1,7 +1,6 @@
 """Runs the program for a benchmark."""
 import json
 import os
-import os
 import subprocess
 import tempfile
 import time
