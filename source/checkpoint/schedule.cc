@@ -3,18 +3,19 @@
 namespace tideline
 {
   Schedule::Schedule(const Section &section)
-    : every_steps(
-        section.integer("Every steps", 0, "The steps between checkpoints. 0: go by Every seconds."))
+    : every_steps(section.integer(
+        "Every steps",
+        0,
+        "A checkpoint is written after this many steps. With 0, Every seconds decides."))
     , every_seconds(section.real("Every seconds",
                                  "300",
-                                 "The wall time between checkpoints.",
+                                 "A checkpoint is written after this many seconds of wall time.",
                                  Section::positive))
-    , wall_time_limit(
-        section.real("Wall time limit",
-                     "0",
-                     "In seconds, such as 23.5*3600. The run then ends its step, writes "
-                     "a checkpoint and exits. 0: none.",
-                     Section::not_negative))
+    , wall_time_limit(section.real("Wall time limit",
+                                   "0",
+                                   "After this many seconds, such as 23.5*3600, the run ends its "
+                                   "step, writes a checkpoint and exits. With 0 there is no limit.",
+                                   Section::not_negative))
   {
     if (every_steps > 0)
       section.subsection("Every seconds").mark_unused("Checkpoint/Every steps is set");

@@ -8,11 +8,13 @@ namespace tideline
     : riding(output.points("Probes",
                            "",
                            space_dimension,
-                           "Points of the given mesh, separated by ';'. They ride with it."))
+                           "The solution is recorded at these points of the given mesh, separated "
+                           "by ';'. They move with the mesh."))
     , fixed(output.points("Fixed probes",
                           "",
                           space_dimension,
-                          "Points that stay. Their columns are empty while they are outside."))
+                          "The solution is recorded at these points in space, separated by ';'. "
+                          "Their columns are empty while they lie outside the domain."))
     , origin(output.origin("Probes"))
   {}
 

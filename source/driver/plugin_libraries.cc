@@ -107,8 +107,8 @@ namespace tideline
     const std::string key = "Plugin libraries";
     for (const std::filesystem::path &path :
          root.paths(key,
-                    "Shared libraries with your own motions, integrators, meshes or "
-                    "observers, separated by ';'."))
+                    "These shared libraries, separated by ';', add your own motions, integrators, "
+                    "meshes or observers."))
       collectively(communicator, [&] { load(path, root.origin(key)); });
   }
 

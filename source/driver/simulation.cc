@@ -61,10 +61,11 @@ namespace tideline
       , problem(parameters, options.communicator)
     {
       const Section output = parameters.root().subsection("Output");
-      directory            = unquote(output.text(
-        "Directory",
-        "",
-        "Relative to the working folder. Empty: results/, then the parameter file's name."));
+      directory =
+        unquote(output.text("Directory",
+                            "",
+                            "The results go to this folder, relative to the working folder. If it "
+                            "is empty, they go to results/NAME for the file NAME.prm."));
       if (directory.empty() && !options.file.empty())
         directory = "results" / options.file.stem();
       parameters.rewrite_path({"Output", "Directory"}, directory);

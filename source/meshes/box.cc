@@ -14,12 +14,15 @@ namespace tideline
     : lower(section.point("Lower corner",
                           "0",
                           context.dimension,
-                          "The corner with the smallest coordinates."))
-    , upper(section.point("Upper corner", "1", context.dimension, "The opposite corner."))
+                          "This corner of the box has the smallest coordinates."))
+    , upper(section.point("Upper corner",
+                          "1",
+                          context.dimension,
+                          "This corner of the box has the largest coordinates."))
     , counts(section.point("Subdivisions",
                            "32",
                            context.dimension,
-                           "The number of cells along each axis."))
+                           "The box has this many cells along each axis."))
     , origin(section.origin("Subdivisions"))
     , context(context)
   {
@@ -36,7 +39,10 @@ namespace tideline
     for (unsigned int axis = 0; axis < context.dimension; ++axis)
       axes.push_back(current_name(axis));
     for (const std::string &name : split(
-           section.text("Periodic", "", "Axes whose two sides are joined, such as: x, y."), ','))
+           section.text("Periodic",
+                        "",
+                        "The two sides of the box are joined along these axes, such as 'x, y'."),
+           ','))
       if (const auto axis = std::find(axes.begin(), axes.end(), lower_case(name));
           axis != axes.end())
         periodic_axes.push_back(axis - axes.begin());

@@ -35,23 +35,33 @@ namespace tideline
     : section(root.subsection("Mesh"))
   {
     const CellShape shape =
-      section.choice("Cell shape", "simplex", {"simplex", "hypercube"}, "Of built-in meshes.") ==
-          "simplex" ?
+      section.choice("Cell shape",
+                     "simplex",
+                     {"simplex", "hypercube"},
+                     "A built-in mesh has cells of this shape.") == "simplex" ?
         CellShape::simplex :
         CellShape::hypercube;
     n_refinements = section.integer(
-      "Refinements", 0, "Each halves the cells' size. New points follow a curved shape.", 0, 30);
-    plugin  = Registry<Mesh>::select(section,
+      "Refinements",
+      0,
+      "The size of the cells is halved this many times. The new nodes follow a curved shape.",
+      0,
+      30);
+    plugin     = Registry<Mesh>::select(section,
                                     "Type",
                                     "box",
-                                    "The given mesh.",
+                                    "This chooses a built-in shape or a file as the given mesh, "
+                                        "which is the mesh before any motion.",
                                     {dimension, space_dimension, shape, section.origin("Type")});
-    regions = read_naming_rules(
-      section,
-      "Regions",
-      "'core: X < 0.5; shell: 1' names cells by their centres. The first match holds.",
-      space_dimension);
-    boundaries = read_naming_rules(
-      section, "Boundaries", "Like Regions, for faces of the boundary.", space_dimension);
+    regions    = read_naming_rules(section,
+                                "Regions",
+                                "These conditions name the cells by their centres, as in 'core: X "
+                                   "< 0.5; shell: 1'. The first match holds.",
+                                space_dimension);
+    boundaries = read_naming_rules(section,
+                                   "Boundaries",
+                                   "These conditions name the faces of the boundary by their "
+                                   "centres, as in 'inlet: X < 0.1'. The first match holds.",
+                                   space_dimension);
   }
 } // namespace tideline

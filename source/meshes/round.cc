@@ -14,8 +14,10 @@ namespace tideline
     protected:
       Round(const Section &section, const Context &context)
         : context(context)
-        , center(to_place(
-            section.point("Center", "0", context.space_dimension, "The middle of the shape.")))
+        , center(to_place(section.point("Center",
+                                        "0",
+                                        context.space_dimension,
+                                        "The shape has its middle at this point.")))
       {}
 
       const Context context;
@@ -27,7 +29,10 @@ namespace tideline
     public:
       Sphere(const Section &section, const Context &context)
         : Round(section, context)
-        , radius(section.real("Radius", "1", "Of the circle or the sphere.", Section::positive))
+        , radius(section.real("Radius",
+                              "1",
+                              "The circle or the sphere has this radius.",
+                              Section::positive))
       {}
 
       CoarseMesh create() const override
@@ -51,7 +56,8 @@ namespace tideline
     public:
       Ball(const Section &section, const Context &context)
         : Round(section, context)
-        , radius(section.real("Radius", "1", "Of the disc or the ball.", Section::positive))
+        , radius(
+            section.real("Radius", "1", "The disc or the ball has this radius.", Section::positive))
       {}
 
       CoarseMesh create() const override
@@ -106,8 +112,11 @@ namespace tideline
     public:
       Shell(const Section &section, const Context &context)
         : Round(section, context)
-        , inner(section.real("Inner radius", "0.5", "Of the hole.", Section::positive))
-        , outer(section.real("Outer radius", "1", "Of the rim.", Section::positive))
+        , inner(section.real("Inner radius", "0.5", "The hole has this radius.", Section::positive))
+        , outer(section.real("Outer radius",
+                             "1",
+                             "The outer boundary has this radius.",
+                             Section::positive))
       {
         if (outer <= inner)
           section.reject("Outer radius",

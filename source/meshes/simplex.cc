@@ -28,9 +28,9 @@ namespace tideline
         , corners(section.points("Corners",
                                  unit_corners(context),
                                  context.space_dimension,
-                                 "Points separated by ';'. Boundary i lies "
-                                 "opposite corner i, counted from 0."))
-        , count(section.integer("Subdivisions", 1, "The number of cells along each edge.", 1))
+                                 "The simplex has these corners, separated by ';'. Its boundary i "
+                                 "lies opposite corner i, counted from 0."))
+        , count(section.integer("Subdivisions", 1, "Each edge is divided into this many cells.", 1))
         , origin(section.origin("Corners"))
       {
         if (corners.size() != context.dimension + 1)

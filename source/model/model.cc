@@ -65,9 +65,19 @@ namespace tideline
     : parameters(parameters)
   {
     const Section root = parameters.root();
-    dimension          = root.integer("Dimension", 2, "Of the domain.", 1, 3);
+    dimension          = root.integer("Dimension",
+                             2,
+                             "The domain has this many dimensions: 1 for an interval or a curve, 2 "
+                                      "for an area or a surface, and 3 for a solid.",
+                             1,
+                             3);
     space_dimension =
-      root.integer("Space dimension", 0, "0: the same. One more gives a curve or a surface.", 0, 3);
+      root.integer("Space dimension",
+                   0,
+                   "The space around the domain has this many dimensions. With 0 it has those of "
+                   "the domain, and one more makes the domain a curve or a surface.",
+                   0,
+                   3);
     if (space_dimension == 0)
       space_dimension = dimension;
     if (space_dimension != dimension && space_dimension != dimension + 1)
@@ -78,15 +88,19 @@ namespace tideline
     names = read_names(
       root,
       "Species",
-      root.text("Species", "u", "Names, such as: u, v. Each has a section 'Species NAME'."),
+      root.text(
+        "Species",
+        "u",
+        "These are the names of the species, such as 'u, v'. Each has a section 'Species NAME'."),
       {});
-    variable_names = read_names(root,
-                                "Variables",
-                                root.text("Variables",
-                                          "",
-                                          "Names of unknown numbers, such as a bath's "
-                                          "concentration. Each has a section 'Variable NAME'."),
-                                names);
+    variable_names =
+      read_names(root,
+                 "Variables",
+                 root.text("Variables",
+                           "",
+                           "These are the names of unknown numbers, such as a bath's "
+                           "concentration. Each has a section 'Variable NAME'."),
+                 names);
     if (parameters.has_mistake_in({"Dimension", "Space dimension", "Species", "Variables"}))
       parameters.throw_mistakes();
 
@@ -115,8 +129,8 @@ namespace tideline
         parameters.scope = Scope(joined(field_variables(3), unknowns),
                                  root.list("Definitions",
                                            "",
-                                           "Such as 'k = 1/3; r = sqrt(x^2 + y^2)'. Every "
-                                           "formula may use them."),
+                                           "Every formula may use the names that are defined here, "
+                                           "such as 'k = 1/3; r = sqrt(x^2 + y^2)'."),
                                  joined(joined(rare, shape_names), gradient_names));
       }
     catch (const FormulaError &error)
@@ -125,12 +139,18 @@ namespace tideline
       }
     for (const std::string &mistake : parameters.scope.mistakes)
       parameters.add_mistake(root.origin("Definitions"), mistake);
-    random_seed = root.integer("Random seed", 0, "Of rand() in initial values.", 0, 1000000);
+    random_seed = root.integer("Random seed",
+                               0,
+                               "This seed fixes the numbers that rand() gives in initial values.",
+                               0,
+                               1000000);
 
     const Section equation = root.subsection("Equation");
     read_material(equation);
     manufacture_source = equation.flag(
-      "Manufacture source", false, "Add the source that makes each Exact solution exact.");
+      "Manufacture source",
+      false,
+      "If this is true, a source is added that makes each Exact solution solve its equation.");
     manufacture_origin = equation.origin("Manufacture source");
     read_symmetry(equation);
 
@@ -151,8 +171,9 @@ namespace tideline
   {
     const std::string key = "Material velocity";
     const std::string description =
-      "mesh: the material follows the mesh. Or a formula for each axis, such as '0; 0'. auto is "
-      "mesh, unless the motion is a normal speed or an expansion.";
+      "The material has this velocity: a formula for each axis, such as '0; 0', or mesh to follow "
+      "the mesh. With auto it follows the mesh, unless the motion is a normal speed or an "
+      "expansion.";
     const std::string text = lower_case(equation.text(key, "auto", description));
     has_default_material   = text == "auto";
     if (text != "mesh" && !has_default_material)
@@ -263,13 +284,14 @@ namespace tideline
 
   void Model::read_symmetry(const Section &equation)
   {
-    const std::string name = equation.choice("Symmetry",
-                                             "none",
-                                             {"none", "cylindrical", "spherical"},
-                                             "x is then the radius, and y runs along a cylinder's "
-                                             "axis. Masses are those of the whole body.");
-    radial_power           = name == "none" ? 0 : name == "cylindrical" ? 1 : 2;
-    symmetry_origin        = equation.origin("Symmetry");
+    const std::string name =
+      equation.choice("Symmetry",
+                      "none",
+                      {"none", "cylindrical", "spherical"},
+                      "With a symmetry, x is the radius, and y runs along a cylinder's axis. The "
+                      "masses are those of the whole body.");
+    radial_power    = name == "none" ? 0 : name == "cylindrical" ? 1 : 2;
+    symmetry_origin = equation.origin("Symmetry");
     if (space_dimension + radial_power > 3)
       equation.reject("Symmetry",
                       radial_power == 1 ?

@@ -64,7 +64,8 @@ namespace tideline
     columns =
       read_named(output,
                  "Quantities",
-                 "'R = sqrt(integral(1)/pi); J = outflow(u, xmax)' adds columns to statistics.csv.",
+                 "These named numbers become columns of statistics.csv, such as 'R = "
+                 "sqrt(integral(1)/pi); J = outflow(u, xmax)'.",
                  scalars,
                  scope,
                  [&](const std::string &name) { return is_standard_column(name, model.names); });
@@ -78,7 +79,8 @@ namespace tideline
     fields        = read_named(
       output,
       "Fields",
-      "'total = u + v; flux = -D*dx_u' adds fields to the frames, nodes.csv and the profiles.",
+      "These named formulas become fields in the frames, nodes.csv and the profiles, such as "
+             "'total = u + v; flux = -D*dx_u'.",
       joined(model.point_variables(), {any_region_variable, any_integral_variable}),
       scope,
       [&](const std::string &name) { return std::count(taken.begin(), taken.end(), name) > 0; });
@@ -86,9 +88,7 @@ namespace tideline
 
     stop_origin = time.origin("Stop when");
     if (const std::string text = time.text(
-          "Stop when",
-          "",
-          "A condition on quantities, such as mean(u) < 0.1. The run ends when it becomes true.");
+          "Stop when", "", "The run ends when this condition becomes true, such as mean(u) < 0.1.");
         !text.empty())
       stop_condition = time.parse("Stop when", text, scalars);
   }
@@ -99,10 +99,11 @@ namespace tideline
       output.points("Profile",
                     "",
                     n_axes,
-                    "'0, 0; 1, 0': profiles.csv gives the solution along the line through these "
-                    "points, at the end and at each of Times.");
-    const unsigned int n = output.integer("Profile points", 101, "Along that line.", 2, 100000);
-    profile_origin       = output.origin("Profile");
+                    "The file profiles.csv gives the solution along the line through these points, "
+                    "such as '0, 0; 1, 0', at the end and at each of Times.");
+    const unsigned int n = output.integer(
+      "Profile points", 101, "The Profile is sampled at this many points.", 2, 100000);
+    profile_origin = output.origin("Profile");
 
     std::vector<double> distances = {0};
     for (std::size_t k = 1; k < corners.size(); ++k)

@@ -18,16 +18,21 @@ namespace tideline
           {section.formula("Rate",
                            "0",
                            known,
-                           "Its derivative: a formula of t, variables, integrals and outflows."),
+                           "The variable changes at this rate, which is a formula of t, variables, "
+                                "integrals and outflows."),
                 section.origin("Rate")},
           false,
           {section.formula(
-             "Initial value", "0", known, "With an Equation, this is the first guess."),
+             "Initial value",
+             "0",
+             known,
+             "The variable starts from this value. With an Equation, it is only the first guess."),
                 section.origin("Initial value")}};
-        if (const std::string text = section.text("Equation",
-                                                  "",
-                                                  "In place of Rate: an equation that it solves at "
-                                                  "all times, such as 'V*c + integral(u) = 1'.");
+        if (const std::string text =
+              section.text("Equation",
+                           "",
+                           "The variable solves this equation at all times, such as 'V*c + "
+                           "integral(u) = 1'. It takes the place of a Rate.");
             !text.empty())
           {
             if (!is_zero(one.law.formula))

@@ -31,8 +31,8 @@ namespace tideline
       const std::string text =
         section.list("Diffusion",
                      "1",
-                     "A formula; or all entries of a symmetric tensor, row by "
-                     "row, separated by ';'.");
+                     "The diffusion coefficient is this formula. For a symmetric tensor, give all "
+                     "entries row by row, separated by ';'.");
       std::vector<Formula> entries;
       for (const std::string &part : text.empty() ? std::vector{text} : split(text, ';'))
         entries.push_back(section.parse("Diffusion", part, variables));
@@ -66,8 +66,8 @@ namespace tideline
            read_conditions(section,
                            "Partition",
                            names,
-                           "'core|shell: 2*v': on that interface the species is this multiple of "
-                           "one on the other side, and the flux is continuous."))
+                           "On an interface, the species is a multiple of one on the other side, "
+                           "as in 'core|shell: 2*v'. The flux is continuous there."))
         {
           const std::vector<std::string> used  = value.formula.variables();
           const double                   ratio = used.size() == 1 && used[0] != own_name &&
@@ -93,8 +93,9 @@ namespace tideline
                         const Model                    &model,
                         Species                        &species)
     {
-      const char *const about_drift = "A velocity of this species alone, for each axis: '0; -1', "
-                                      "or '5*dx_c; 5*dy_c' for chemotaxis.";
+      const char *const about_drift =
+        "This species alone drifts with this velocity, which has a formula for each axis: '0; -1' "
+        "for settling, or '5*dx_c; 5*dy_c' for chemotaxis.";
       if (!section.list("Drift", "", about_drift).empty())
         species.drift =
           section.formulas("Drift", "", model.space_dimension, variables, about_drift);
@@ -106,7 +107,8 @@ namespace tideline
       for (const auto &[list, text] :
            read_boundary_entries(section,
                                  key,
-                                 "'v: 0.3*u; c: -2.5*u' adds div(C grad v) for each.",
+                                 "Each entry 'v: C' adds the term div(C grad v) for another "
+                                 "species v, as in 'v: 0.3*u; c: -2.5*u'.",
                                  "species: coefficient', such as 'v: 0.3*u"))
         for (const std::string &name : list.names)
           if (const auto other = std::find(model.names.begin(), model.names.end(), name);
@@ -145,8 +147,8 @@ namespace tideline
         section.formula("Storage",
                         species.name,
                         variables,
-                        "The amount that is conserved, such as a heat content; it may use every "
-                        "species. With 0 the species is elliptic.");
+                        "This is the amount that is conserved, such as a heat content; it may use "
+                        "every species. With 0 the species is elliptic.");
       if (is_zero(stored - variable(species.name)) ||
           (stored.variables() == std::vector{species.name} &&
            stored.derivative(species.name).constant() == 1. &&
@@ -204,39 +206,47 @@ namespace tideline
     Species species;
     species.name = name;
     species.regions =
-      read_home(section, "Region", "all", "The regions in which it lives, separated by ','.");
-    species.boundaries = read_home(
-      section, "Boundary", "", "Boundaries or interfaces: it lives there, and not in the cells.");
+      read_home(section, "Region", "all", "The species lives in these regions, separated by ','.");
+    species.boundaries =
+      read_home(section,
+                "Boundary",
+                "",
+                "The species lives on these boundaries or interfaces, and not in the cells.");
     if (!species.regions.names.empty() && !species.boundaries.names.empty())
       section.reject(
         "Boundary",
         "a species lives either in regions or on boundaries; remove this key or Region");
     species.diffusion        = read_diffusion(section, model.space_dimension, state);
     species.diffusion_origin = section.origin("Diffusion");
-    species.reaction         = field(
-      "Reaction", state, "The source; it may use every species, and derivatives such as dx_u.");
+    species.reaction         = field("Reaction",
+                             state,
+                             "The species is produced at this rate. The formula may use every "
+                                     "species, and derivatives such as dx_u.");
     read_transport(section, state, model, species);
     read_storage(section, values, model, species);
-    species.initial_value    = field("Initial value",
+    species.initial_value = field("Initial value",
                                   joined(joined(position, scalars), {random_variable}),
-                                  "Interpolated at the nodes. rand() is uniform from 0 to 1.");
-    species.dirichlet        = read_conditions(section,
-                                        "Dirichlet",
-                                        state,
-                                        "'boundaries: formula; ...'. A boundary is an id, a "
-                                               "name, all, or an interface such as core|shell.");
+                                  "The species starts from this formula, taken at the nodes. In "
+                                  "it, rand() is uniform from 0 to 1.");
+    species.dirichlet     = read_conditions(
+      section,
+      "Dirichlet",
+      state,
+      "The species has these values on boundaries, written as 'boundaries: formula; ...'. A "
+          "boundary is an id, a name, all, or an interface such as core|shell.");
     species.dirichlet_origin = section.origin("Dirichlet");
     species.flux =
       read_conditions(section,
                       "Flux",
                       state,
-                      "Like Dirichlet: the inward flux relative to the moving boundary; it "
-                      "may use the species. Without a condition it is zero.");
-    species.open_boundaries =
-      read_home(section,
-                "Open boundaries",
-                "",
-                "The flow carries the species out through these, and nothing diffuses there.");
+                      "The species flows in at these rates, relative to the moving boundary, "
+                      "written as 'boundaries: formula; ...'. The formulas may use the species. A "
+                      "boundary without a condition lets nothing through.");
+    species.open_boundaries = read_home(section,
+                                        "Open boundaries",
+                                        "",
+                                        "The flow carries the species out through these "
+                                        "boundaries, and nothing diffuses across them.");
     for (const Condition &condition : species.dirichlet)
       if (model.uses(condition.value.formula,
                      std::find(model.names.begin(), model.names.end(), name) - model.names.begin()))
@@ -244,8 +254,8 @@ namespace tideline
                        "the value of " + name +
                          " depends on itself; give such a condition as a Flux");
     species.partitions = read_partitions(section, name, model.names);
-    if (const std::string text =
-          section.text("Exact solution", "", "If given, the errors are reported.");
+    if (const std::string text = section.text(
+          "Exact solution", "", "The errors against this formula are reported, if one is given.");
         !text.empty())
       species.exact_solution = {section.parse("Exact solution", text, position),
                                 section.origin("Exact solution")};

@@ -23,12 +23,12 @@ namespace tideline
         : MeshMotion(context)
         , origin(section.origin("Position"))
       {
-        for (const auto &[list, text] :
-             read_boundary_entries(section,
-                                   "Position",
-                                   "'boundaries: x, y; ...', with formulas of X, Y, Z and t. Other "
-                                   "boundaries stay, but nodes slide along those that are normal "
-                                   "to an axis."))
+        for (const auto &[list, text] : read_boundary_entries(
+               section,
+               "Position",
+               "The named boundaries move to these positions, written as 'boundaries: x, y; ...' "
+               "with formulas of X, Y, Z and t. The others stay, but nodes slide along those that "
+               "are normal to an axis."))
           {
             lists.push_back(list);
             std::vector<Formula> &position = walls.emplace_back().position;

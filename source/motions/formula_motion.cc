@@ -68,8 +68,8 @@ namespace tideline
                                          for_each_axis("X", context.space_dimension),
                                          context.space_dimension,
                                          reference_variables(context.space_dimension),
-                                         "Where the point (X, Y, Z) of the given mesh is "
-                                         "at time t; axes are separated by ';'."))
+                                         "The point (X, Y, Z) of the given mesh is here at time t. "
+                                         "Give a formula for each axis, separated by ';'."))
       {}
     };
 

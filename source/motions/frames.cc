@@ -33,22 +33,24 @@ namespace tideline
       Frames(const Section &section, const Context &context)
         : MeshMotion(context)
         , files(section.paths("Files",
-                              "Gmsh files with the nodes and cells of the "
-                              "given mesh, separated by ';'."))
+                              "These Gmsh files, separated by ';', hold the given mesh at several "
+                              "times, with the same nodes and cells."))
         , files_origin(section.origin("Files"))
         , times_origin(section.origin("Times"))
-        , is_monotone(section.choice("Interpolation",
-                                     "spline",
-                                     {"spline", "monotone"},
-                                     "spline is smoother; monotone keeps each coordinate between "
-                                     "those of neighbouring frames.") == "monotone")
+        , is_monotone(
+            section.choice(
+              "Interpolation",
+              "spline",
+              {"spline", "monotone"},
+              "This chooses how nodes move between the files. A spline is smoother, while monotone "
+              "keeps each coordinate between those of neighbouring files.") == "monotone")
         , interpolation_origin(section.origin("Interpolation"))
       {
         for (const std::string &time :
              split(section.text("Times",
                                 "",
-                                "One for each file, separated by ','. Empty: "
-                                "evenly from the start to the end."),
+                                "The files belong to these times, separated by ','. If none are "
+                                "given, the files are spread evenly from the start to the end."),
                    ','))
           times.push_back(section.parse("Times", time, {}).constant().value_or(0));
         if (times.empty())

@@ -27,18 +27,18 @@ namespace tideline
           {"logistic", "L/(1 + (L - 1)*exp(-r*t))"}};
 
         std::vector<std::string> laws =
-          split(lower_case(
-                  section.text("Law",
-                               "linear",
-                               "Of the stretch, once or for each axis: linear, 1 + r t; "
-                               "exponential, exp(r t); or logistic, L/(1 + (L - 1) exp(-r t)).")),
+          split(lower_case(section.text(
+                  "Law",
+                  "linear",
+                  "The stretch follows this law, given once or for each axis. It may be linear, 1 "
+                  "+ r t; exponential, exp(r t); or logistic, L/(1 + (L - 1) exp(-r t)).")),
                 ',');
-        const std::vector<double> rates =
-          section.point("Rate", "1", n_axes, "r, once or for each axis.");
-        const std::vector<double> limits =
-          section.point("Limit", "2", n_axes, "L, the stretch that logistic growth tends to.");
-        const std::vector<double> center =
-          section.point("Center", "0", n_axes, "The point that stays.");
+        const std::vector<double> rates = section.point(
+          "Rate", "1", n_axes, "This is the rate r of the law, given once or for each axis.");
+        const std::vector<double> limits = section.point(
+          "Limit", "2", n_axes, "This is the stretch L that logistic growth tends to.");
+        const std::vector<double> center = section.point(
+          "Center", "0", n_axes, "This point stays where it is while the domain grows.");
         if (laws.size() != 1 && laws.size() != n_axes)
           section.reject("Law", "has the wrong number of laws; give one, or one for each axis");
         if (*std::min_element(limits.begin(), limits.end()) <= 0)

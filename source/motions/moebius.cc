@@ -23,8 +23,8 @@ namespace tideline
                            "sqrt(t/2)*cos(6*pi*t); sqrt(t/2)*sin(6*pi*t)",
                            2,
                            {"t"},
-                           "The point z0(t) that goes to the origin; it must stay inside the "
-                           "unit disc. The default has infinite speed at t = 0.");
+                           "The point z0(t) on this path is mapped to the origin, and must stay "
+                           "inside the unit disc. The default has infinite speed at t = 0.");
 
         // The numerator is p + iq and the denominator r + is. A line counts as the real axis, and Z
         // stays as it is.

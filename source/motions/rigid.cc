@@ -18,26 +18,28 @@ namespace tideline
     private:
       static std::vector<Formula> read(const Section &section, const unsigned int n_axes)
       {
-        std::vector<Formula> position =
-          section.formulas("Translation",
-                           for_each_axis("0", n_axes),
-                           n_axes,
-                           {"t"},
-                           "Formulas of t, separated by ';'. It follows the rotation.");
-        const Formula angle = n_axes > 1 ? section.formula("Angle",
-                                                           "0",
-                                                           {"t"},
-                                                           "Of the counter-clockwise rotation, in "
-                                                           "radians: a formula of t.") :
-                                           Formula(0);
-        const Place   center =
+        std::vector<Formula> position = section.formulas(
+          "Translation",
+          for_each_axis("0", n_axes),
+          n_axes,
+          {"t"},
+          "After the rotation, the mesh is shifted by these formulas of t, separated by ';'.");
+        const Formula angle =
           n_axes > 1 ?
-              to_place(section.point("Center", "0", n_axes, "A point on the axis of rotation.")) :
-              Place();
-        Place axis =
-          to_place(n_axes > 2 ?
-                     section.point("Axis", "0, 0, 1", 3, "The direction of the axis of rotation.") :
-                     std::vector{0., 0., 1.});
+            section.formula("Angle",
+                            "0",
+                            {"t"},
+                            "The mesh turns counter-clockwise by this formula of t, in radians.") :
+            Formula(0);
+        const Place center =
+          n_axes > 1 ?
+            to_place(section.point(
+              "Center", "0", n_axes, "The axis of rotation passes through this point.")) :
+            Place();
+        Place axis = to_place(
+          n_axes > 2 ?
+            section.point("Axis", "0, 0, 1", 3, "The axis of rotation has this direction.") :
+            std::vector{0., 0., 1.});
         if (axis.norm() == 0)
           section.reject("Axis", "has no direction; give a vector that is not zero");
         axis /= axis.norm();

@@ -19,12 +19,11 @@ namespace tideline
                                              const Key          key)
     {
       if (key == Key::velocity)
-        return {{split(
-          section.list(
-            "Velocity",
-            for_each_axis("0", n_axes),
-            "Of the mesh and the material: a formula for each axis, which may use the solution."),
-          ';')}};
+        return {{split(section.list("Velocity",
+                                    for_each_axis("0", n_axes),
+                                    "The mesh and the material move with this velocity. Give a "
+                                    "formula for each axis, which may use the solution."),
+                       ';')}};
 
       std::vector<DrivenMotion::Law> laws;
       for (const auto &[list, text] :
@@ -32,14 +31,15 @@ namespace tideline
              read_boundary_entries(
                section,
                "Speed",
-               "'outer: -dn_u - 0.1*curvature; ...', along the outward normal. On a curve or a "
-               "surface, all is that itself. Other boundaries are walls.") :
-             read_boundary_entries(
-               section,
-               "Pressure",
-               "'outer: 0.1*curvature; ...' on the free boundaries. The others are walls.",
-               "boundaries: value', such as 'all: 0",
-               "all: 0"))
+               "The named boundaries move outwards at these speeds, as in 'outer: -dn_u - "
+               "0.1*curvature; ...', and the others are walls. If the domain is a curve or a "
+               "surface, all names the domain itself.") :
+             read_boundary_entries(section,
+                                   "Pressure",
+                                   "The named boundaries are free and have these pressures, as in "
+                                   "'outer: 0.1*curvature; ...'. The others are walls.",
+                                   "boundaries: value', such as 'all: 0",
+                                   "all: 0"))
         laws.push_back({{text}, fmt::format("{}", fmt::join(list.names, ","))});
       return laws;
     }
@@ -68,10 +68,11 @@ namespace tideline
                                  "Pressure")
   {
     if (key == Key::pressure)
-      rate = section.text("Rate",
-                          "0",
-                          "The divergence of the material's velocity, which is minus the gradient "
-                          "of the species pressure.");
+      rate =
+        section.text("Rate",
+                     "0",
+                     "The material expands at this rate, which is the divergence of its velocity. "
+                     "That velocity is minus the gradient of the species named pressure.");
     if (key == Key::velocity && laws[0].inputs.size() != context.space_dimension)
       section.reject("Velocity",
                      fmt::format("has {} formulas; give {}, separated by ';'",

@@ -22,12 +22,12 @@ namespace tideline
     {
     public:
       Animation(const Section &section, const Context & /*context*/)
-        : n_intervals(
-            section.integer("Frames",
-                            50,
-                            "Evenly spaced VTU frames after the initial one. 0: none at all.",
-                            0,
-                            100000))
+        : n_intervals(section.integer(
+            "Frames",
+            50,
+            "This many evenly spaced VTU frames follow the initial one. With 0 none is written.",
+            0,
+            100000))
         , listed(read_listed_times(section))
       {}
 

@@ -109,10 +109,12 @@ namespace tideline
   std::vector<double> read_listed_times(const Section &output)
   {
     std::vector<double> times;
-    for (const std::string &list : split(
-           output.list(
-             "Times", "", "'0.1, 0.5, 2': each gets a frame, a row in times.csv, and a profile."),
-           ';'))
+    for (const std::string &list :
+         split(output.list("Times",
+                           "",
+                           "Each of these times, such as '0.1, 0.5, 2', gets a frame, a row in "
+                           "times.csv and a profile."),
+               ';'))
       for (const std::string &item : split(list, ','))
         if (const double time = output.parse("Times", item, {}).constant().value_or(NAN);
             std::isfinite(time))

@@ -14,8 +14,10 @@ namespace tideline
     {
     public:
       NodeTable(const Section &section, const Context & /*context*/)
-        : wanted(
-            section.flag("Nodal values", false, "Write every node at the end time to nodes.csv."))
+        : wanted(section.flag(
+            "Nodal values",
+            false,
+            "If this is true, nodes.csv lists the solution at every node at the end time."))
       {}
 
       bool follows_remeshing() const override { return true; }

@@ -88,8 +88,8 @@ namespace tideline
                               const std::vector<std::string> &choices,
                               const std::string              &description) const
   {
-    const std::string value =
-      text(key, fallback, fmt::format("{} One of: {}.", description, fmt::join(choices, ", ")));
+    const std::string value = text(
+      key, fallback, fmt::format("{} The choices are {}.", description, fmt::join(choices, ", ")));
     for (const std::string &candidate : choices)
       if (lower_case(candidate) == lower_case(plain_operators(unquote(value))))
         {

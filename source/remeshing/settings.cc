@@ -9,20 +9,25 @@ namespace tideline::remeshing
       section.choice("Enabled",
                      "auto",
                      {"auto", "true", "false"},
-                     "auto: with a motion that the solution drives, a Cell size or a Tolerance.");
-    if (const std::string text = section.text(
-          "Cell size",
-          "",
-          "A formula for the length of edges. Empty: the sizes of the given mesh, carried along.");
+                     "This decides whether worn meshes are replaced. With auto they are if the "
+                     "solution drives the motion, or if a Cell size or a Tolerance is given.");
+    if (const std::string text =
+          section.text("Cell size",
+                       "",
+                       "The edges of new meshes have the length that this formula gives. If it is "
+                       "empty, the sizes of the given mesh are carried along.");
         !text.empty())
       cell_size = section.parse("Cell size", text, field_variables(space_dimension));
-    tolerance = section.real(
-      "Tolerance",
-      "0",
-      "The aim for each species' relative L2 error in space. 0: sizes do not follow the error.",
-      Section::not_negative);
-    max_nodes = section.integer(
-      "Maximum nodes", 300000, "Cells are enlarged to stay below about this, with a warning.", 10);
+    tolerance = section.real("Tolerance",
+                             "0",
+                             "The cells are sized so that each species has about this relative L2 "
+                             "error in space. With 0 their sizes do not follow the error.",
+                             Section::not_negative);
+    max_nodes = section.integer("Maximum nodes",
+                                300000,
+                                "The mesh has at most about this many nodes. If it needs more, its "
+                                "cells are enlarged with a warning.",
+                                10);
 
     is_demanded = enabled == "true" || (enabled == "auto" && has_own_sizes());
     is_enabled  = is_demanded || (enabled == "auto" && is_driven);

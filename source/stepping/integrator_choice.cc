@@ -34,7 +34,7 @@ namespace tideline
     return Registry<Integrator>::select(root.subsection("Time"),
                                         "Integrator",
                                         "auto",
-                                        "The method in time.",
+                                        "This chooses the method in time.",
                                         {time.adaptive() ? time.tolerance : 0,
                                          std::min(time.step_size, time.span()),
                                          has_moving_front});

@@ -14,13 +14,15 @@ namespace tideline
     {
       std::vector<std::string> names = {"auto"};
       names.insert(names.end(), solver_names.begin(), solver_names.end());
-      const std::string name = section.choice(
-        "Method",
-        "auto",
-        names,
-        "The linear solver. auto chooses one for each matrix, and falls back on others.");
+      const std::string name =
+        section.choice("Method",
+                       "auto",
+                       names,
+                       "This chooses the linear solver. With auto, one is chosen for each matrix, "
+                       "and others take over if it fails.");
       const bool is_v_cycle =
-        section.choice("Cycle", "V", {"V", "W"}, "Of algebraic multigrid, for a steady state.") ==
+        section.choice(
+          "Cycle", "V", {"V", "W"}, "The algebraic multigrid of a steady solve uses this cycle.") ==
         "V";
 
       SolverSettings settings{{}, is_v_cycle ? Cycle::v : Cycle::w, is_steady};
@@ -37,42 +39,49 @@ namespace tideline
     const Section solver = root.subsection("Solver");
 
     TimeSettings settings;
-    settings.start     = time.real("Start", "0", "The time of the initial values.");
-    settings.end       = time.real("End", "1", "The time at which the run ends.");
-    settings.step_size = time.real("Step size",
-                                   "0",
-                                   "A fixed step, or 0 for steps that adapt to the tolerance.",
-                                   Section::not_negative);
+    settings.start = time.real("Start", "0", "The run starts at this time.");
+    settings.end   = time.real("End", "1", "The run ends at this time.");
+    settings.step_size =
+      time.real("Step size",
+                "0",
+                "Every step has this length. With 0 the steps adapt to the Tolerance.",
+                Section::not_negative);
     settings.tolerance = time.real(
-      "Tolerance", "1e-5", "The aim for each species' relative L2 time error.", Section::positive);
-    const char *const about_absolute = "Root-mean-square errors below it do not count. auto: 1e-12 "
-                                       "of each species' largest size so far.";
+      "Tolerance",
+      "1e-5",
+      "The steps are sized so that each species has about this relative L2 error in time.",
+      Section::positive);
+    const char *const about_absolute =
+      "A root-mean-square error below this value does not count. With auto it is 1e-12 of each "
+      "species' largest size so far.";
     settings.follows_sizes =
       lower_case(unquote(time.text("Absolute tolerance", "auto", about_absolute))) == "auto";
     if (!settings.follows_sizes)
       settings.absolute_tolerance =
         time.real("Absolute tolerance", "1e-12", about_absolute, Section::not_negative);
-    settings.initial_step_size =
-      time.real("Initial step size",
-                "0",
-                "The first adaptive step to try. 0: a thousandth of the time span.",
-                Section::not_negative);
+    settings.initial_step_size = time.real(
+      "Initial step size",
+      "0",
+      "The first adaptive step tries this length. With 0 it tries a thousandth of the time span.",
+      Section::not_negative);
     settings.maximum_step_size =
       time.real("Maximum step size",
                 "0",
-                "The longest adaptive step; an event shorter than it may be "
-                "missed. 0: a tenth of the time span.",
+                "No adaptive step is longer than this, and a shorter event may be missed. With 0 "
+                "the limit is a tenth of the time span.",
                 Section::not_negative);
     settings.solver_tolerance =
       solver.real("Tolerance",
                   "0",
-                  "The relative error of inner solves. 0: follows the time "
-                  "tolerance, and is 1e-12 with a fixed step.",
+                  "The solves inside a step stop at this relative error. With 0 it follows the "
+                  "time tolerance, and is 1e-12 with a fixed step.",
                   Section::not_negative);
 
-    settings.is_steady = time.flag(
-      "Steady", false, "Solve for the state that does not change, with formulas taken at Start.");
-    settings.solver = read_solver_settings(solver, settings.is_steady);
+    settings.is_steady = time.flag("Steady",
+                                   false,
+                                   "If this is true, the run solves for the state that does not "
+                                   "change, with formulas taken at Start.");
+    settings.solver    = read_solver_settings(solver, settings.is_steady);
 
     if (settings.is_steady)
       {

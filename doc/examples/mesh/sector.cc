@@ -9,7 +9,10 @@ class Sector : public Mesh
 public:
   Sector(const Section &section, const Context &context)
     : context(context)
-    , angle(section.real("Angle", "pi/2", "Between the two straight sides.", Section::positive))
+    , angle(section.real("Angle",
+                         "pi/2",
+                         "The two straight sides meet at this angle, in radians.",
+                         Section::positive))
   {}
 
   CoarseMesh create() const override

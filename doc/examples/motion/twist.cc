@@ -8,8 +8,11 @@ class Twist : public tideline::Motion
 public:
   Twist(const tideline::Section &section, const Context &context)
     : Motion(context)
-    , rate(section.real("Rate", "1", "The angular speed at the origin."))
-    , radius(section.real("Radius", "1", "Of the circle that stays.", tideline::Section::positive))
+    , rate(section.real("Rate", "1", "This is the angular speed at the origin."))
+    , radius(section.real("Radius",
+                          "1",
+                          "The circle of this radius stays where it is.",
+                          tideline::Section::positive))
   {}
 
   void move(double t, const tideline::Points &X, tideline::Points &x) const override

@@ -8,7 +8,8 @@ class Arrival : public Observer
 {
 public:
   Arrival(const Section &output, const Context & /*context*/)
-    : level(output.subsection("arrival").real("Level", "1", "Of the maximum."))
+    : level(output.subsection("arrival")
+              .real("Level", "1", "The observer reports when the maximum reaches this level."))
   {}
 
   void observe(const Run & /*run*/, const Progress &progress) override

@@ -16,11 +16,12 @@ namespace tideline::embedded_boundary
       variables.emplace_back("curvature");
     for (const std::string &name : model.names)
       variables.push_back(normal_derivative_name(name));
-    speed        = section.formula("Front speed",
-                            "0",
-                            variables,
-                            "Outward, such as -2*dn_u. It may use x, y, t, curvature, which is 1/R "
-                                   "on a disc, and each species' outward normal derivative.");
+    speed = section.formula(
+      "Front speed",
+      "0",
+      variables,
+      "The front moves outwards at this speed, such as -2*dn_u. The formula may use x, y, t, each "
+      "species' outward normal derivative, and curvature, which is 1/R on a disc.");
     by_curvature = speed.derivative("curvature");
     for (const std::string &name : model.names)
       feedback = feedback - speed.derivative(normal_derivative_name(name)) *

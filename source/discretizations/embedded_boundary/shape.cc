@@ -13,15 +13,23 @@ namespace tideline::embedded_boundary
     : origin(section.origin("Level set"))
     , section(section)
   {
-    if (const std::string text = section.text(
-          "Level set", "", "Negative inside the domain. With t in it, a prescribed motion.");
+    if (const std::string text = section.text("Level set",
+                                              "",
+                                              "The domain is where this formula is negative. If it "
+                                              "uses t, the domain moves as prescribed.");
         !text.empty())
       level_set = substitute(section.parse("Level set", text, field_variables(2)),
                              {{"x", variable("X")}, {"y", variable("Y")}});
-    if (!section.text("Curve", "", "Or a closed curve: 'x; y', for theta from 0 to 2*pi.").empty())
+    if (!section
+           .text("Curve",
+                 "",
+                 "The closed curve 'x; y', for theta from 0 to 2*pi, bounds the domain. It takes "
+                 "the place of a Level set.")
+           .empty())
       curve = section.formulas("Curve", "", 2, {"theta"}, "");
-    file =
-      section.path("Curve file", "Or a CSV file with a polygon's corners, as rows of x and y.");
+    file = section.path("Curve file",
+                        "This CSV file holds the corners of a polygon, as rows of x and y. It "
+                        "takes the place of a Level set.");
   }
 
   void Shape::set_up(const CartesianGrid &grid)

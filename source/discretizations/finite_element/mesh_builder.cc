@@ -17,22 +17,20 @@ namespace tideline::finite_element
   {
     degree    = section.integer("Degree",
                              1,
-                             "Of the solution and the geometry: up to 2 on "
-                                "triangles and tetrahedra, and 4 on other cells.",
+                             "The solution and the geometry have this polynomial degree. It may be "
+                                "up to 2 on triangles and tetrahedra, and up to 4 on other cells.",
                              1,
                              4);
-    is_fitted = section.choice(
-                  "Advection",
-                  "galerkin",
-                  {"galerkin", "fitted"},
-                  "fitted keeps bounds at any Peclet number, but smears what travels.") == "fitted";
-    is_lumped =
-      section.choice(
-        "Mass matrix",
-        is_fitted ? "lumped" : "consistent",
-        {"consistent", "lumped"},
-        "Lumping sums each row into its diagonal. It is the default with fitted advection.") ==
-      "lumped";
+    is_fitted = section.choice("Advection",
+                               "galerkin",
+                               {"galerkin", "fitted"},
+                               "This chooses how advection is discretized. The fitted scheme keeps "
+                               "bounds at any Peclet number, but smears what travels.") == "fitted";
+    is_lumped = section.choice("Mass matrix",
+                               is_fitted ? "lumped" : "consistent",
+                               {"consistent", "lumped"},
+                               "A lumped mass matrix has the sum of each row on its diagonal. It "
+                               "is the default with fitted advection.") == "lumped";
   }
 
   void MeshBuilder::check_fitting() const

@@ -18,7 +18,8 @@ namespace tideline::tensor_grid
         : context(context)
         , given(context.root, context.model.dimension, context.model.space_dimension)
         , probes(context.root.subsection("Output"), context.model.space_dimension)
-        , order(std::stoi(section.choice("Order", "4", {"2", "4"}, "Of the differences.")))
+        , order(std::stoi(
+            section.choice("Order", "4", {"2", "4"}, "The finite differences have this order.")))
       {}
 
       void set_up() override

@@ -29,19 +29,19 @@ namespace tideline
     public:
       Eserk4(const Section &section, const Context &context)
         : step_size(context.step_size)
-        , fixed_count(section.integer("Stages",
-                                      0,
-                                      "Of each Chebyshev step. 0: as many as stability needs.",
-                                      0,
-                                      max_stages))
+        , fixed_count(section.integer(
+            "Stages",
+            0,
+            "Each Chebyshev step has this many stages. With 0 it has as many as stability needs.",
+            0,
+            max_stages))
         , count_origin(section.origin("Stages"))
         , is_published(
-            section.choice(
-              "Variant",
-              "A",
-              {"A", "B"},
-              "Stages A are a plain recurrence, and more accurate. B are the published ones.") ==
-            "B")
+            section.choice("Variant",
+                           "A",
+                           {"A", "B"},
+                           "The stages of variant A follow a plain recurrence, and are more "
+                           "accurate. Those of variant B are the published ones.") == "B")
       {}
 
       Properties properties() const override

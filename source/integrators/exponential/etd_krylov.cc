@@ -21,10 +21,12 @@ namespace tideline
                                &cox_matthews_4)
       {
         if (order == 4 &&
-            section.choice("Variant",
-                           "cox-matthews",
-                           {"cox-matthews", "krogstad"},
-                           "Krogstad's stages lose less order on stiff problems.") == "krogstad")
+            section.choice(
+              "Variant",
+              "cox-matthews",
+              {"cox-matthews", "krogstad"},
+              "This chooses the stages. Those of Krogstad lose less order on stiff problems.") ==
+              "krogstad")
           tableau = &krogstad;
       }
 

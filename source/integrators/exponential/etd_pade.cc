@@ -19,8 +19,8 @@ namespace tideline
     , n_smoothing_steps(
         section.integer("Smoothing steps",
                         0,
-                        "So many first steps damp stiff modes, at order 3. Give 3 if the initial "
-                        "values jump, or do not match the Dirichlet values."))
+                        "This many first steps use a method of order 3 that damps stiff modes. "
+                        "Give 3 if the initial values jump, or do not match the Dirichlet values."))
   {}
 
   Integrator::Properties EtdPade::properties() const

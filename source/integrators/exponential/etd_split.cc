@@ -78,8 +78,9 @@ namespace tideline
         , splits_smoother(section.choice("Smoother",
                                          "unsplit",
                                          {"unsplit", "split"},
-                                         "The paper's smoothing steps are unsplit. Split ones are "
-                                         "far cheaper on large grids.") == "split")
+                                         "The published smoothing steps are unsplit. Those that "
+                                         "are split by axes are far cheaper on large grids.") ==
+                          "split")
       {}
 
       Properties properties() const override

@@ -36,12 +36,13 @@ namespace tideline
   {}
 
   Bdf::Bdf(const Section &section, const Context &context)
-    : Bdf(section.integer("Order",
-                          highest_order,
-                          "Of fixed steps, and the highest that adaptive steps choose.",
-                          1,
-                          highest_order),
-          context)
+    : Bdf(
+        section.integer("Order",
+                        highest_order,
+                        "A fixed step has this order, and an adaptive step has at most this order.",
+                        1,
+                        highest_order),
+        context)
   {}
 
   Integrator::Properties Bdf::properties() const

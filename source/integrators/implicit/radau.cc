@@ -52,7 +52,11 @@ namespace tideline
   {}
 
   Radau::Radau(const Section &section, const Context & /*context*/)
-    : Radau(section.integer("Stages", 3, "With s stages the order is 2s - 1.", 1, 5))
+    : Radau(section.integer("Stages",
+                            3,
+                            "Each step has this many stages. With s stages the order is 2s - 1.",
+                            1,
+                            5))
   {}
 
   Integrator::Properties Radau::properties() const

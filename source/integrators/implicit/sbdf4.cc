@@ -17,11 +17,11 @@ namespace tideline
     public:
       Sbdf4(const Section &section, const Context &context)
         : step_size(context.step_size)
-        , n_substeps(
-            section.integer("Starting substeps",
-                            0,
-                            "Each of the first three fixed steps is so many Euler steps; the "
-                            "paper has 2000. 0: extrapolated ones, of order 4."))
+        , n_substeps(section.integer(
+            "Starting substeps",
+            0,
+            "Each of the first three fixed steps is made of this many Euler steps; the published "
+            "method has 2000. With 0 they are extrapolated to order 4."))
       {}
 
       Properties properties() const override

@@ -52,8 +52,8 @@ namespace tideline
       File(const Section &section, const Context &context)
         : context(context)
         , path(section.path("Path",
-                            "A Gmsh, VTK, VTU, Abaqus, STL, OBJ or PLY file. Its groups give "
-                            "boundary ids and names."))
+                            "The mesh is read from this Gmsh, VTK, VTU, Abaqus, STL, OBJ or PLY "
+                            "file. Its groups give the ids and names of boundaries and regions."))
         , origin(section.origin("Path"))
       {}
 
