@@ -8,6 +8,7 @@
 #include <boost/algorithm/string/erase.hpp>
 #include <boost/algorithm/string/predicate.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline
 {
@@ -103,6 +104,8 @@ namespace tideline
   {
     for (const auto &[key, value] : parameters.values_in_effect())
       record.texts["parameters/" + key] = meaning_of(value, parameters.scope);
+    for (const auto &[name, function] : parameters.scope.functions())
+      record.texts["data/" + name] = std::to_string(function->data->digest);
 
     const Grid               &grid = discretization.given_grid();
     std::vector<unsigned int> owned;
@@ -155,6 +158,13 @@ namespace tideline
         else if (key == "Time/End" && std::stod(now) < std::stod(old->second))
           warnings.push_back(parameters.origin(path).annotate(change + "the run ends earlier"));
       }
+    for (const auto &[name, function] : parameters.scope.functions())
+      if (const auto old = record.texts.find("data/" + name);
+          old != record.texts.end() && old->second != std::to_string(function->data->digest))
+        warnings.push_back(
+          parameters.origin({function->data->can_switch() ? "Tables" : "Fields"})
+            .annotate("the data of " + quote(name) +
+                      " have changed since the checkpoint; what has been computed stays as it is"));
     parameters.throw_mistakes();
     return warnings;
   }

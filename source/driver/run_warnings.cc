@@ -73,8 +73,9 @@ namespace tideline
   std::vector<std::string> RunWarnings::after_step(const Stepper    &stepper,
                                                    const Statistics &statistics)
   {
-    const State  &state = stepper.state();
-    const Section time  = problem.root.subsection("Time");
+    const State  &state        = stepper.state();
+    const Section time         = problem.root.subsection("Time");
+    MPI_Comm      communicator = state.u.get_mpi_communicator();
     follow_mesh();
     bounds.note(state, statistics, stepper.done());
 
@@ -94,6 +95,11 @@ namespace tideline
       warnings.push_back(
         origin->annotate("has a pulse or a period that the fixed step cannot resolve; shorten "
                          "Time/Step size, or remove it so that steps adapt"));
+    for (const auto &[name, function] : problem.model.data_functions())
+      if (const std::string text = function->data->complaint().value_or("");
+          !function->data->can_switch() && on_any_process(communicator, !text.empty()) &&
+          told_fields.insert(name).second)
+        warnings.push_back(from_process_with_largest(double(!text.empty()), text, communicator));
     if (stepper.crawl_warning)
       warnings.push_back(*stepper.crawl_warning);
     if (stepper.n_steps == 0 && problem.time.adaptive() && !problem.time.follows_sizes)

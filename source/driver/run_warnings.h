@@ -33,6 +33,7 @@ namespace tideline
     std::optional<ResolutionWatch> resolution;
     unsigned int                   n_remeshings = 0;
     BoundsWatch                    bounds;
+    std::set<std::string>          told_fields;
 
     /** A warning has named a fault of the mesh or the method, which explains a solution outside its
      * bounds. */

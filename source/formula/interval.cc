@@ -1,5 +1,7 @@
 #include "formula/interval.h"
 
+#include "formula/data_function.h"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -57,6 +59,8 @@ namespace tideline
         kind = candidate;
     if (is_square && operation.name == "*")
       kind = Kind::square;
+    if (operation.data)
+      kind = Kind::data;
   }
 
   double IntervalRule::at(const double a, const double b) const
@@ -83,6 +87,8 @@ namespace tideline
     const auto &[a, b, c] = x;
     switch (kind)
       {
+      case Kind::data:
+        return operation->data->range(x);
       case Kind::square:
         return hull(hull({a.low * a.low, a.low * a.low}, a.high * a.high),
                     a.contains(0) ? 0 : a.low * a.low);
@@ -115,7 +121,8 @@ namespace tideline
   bool IntervalRule::can_switch() const
   {
     return kind == Kind::condition || kind == Kind::extreme || kind == Kind::steps ||
-           kind == Kind::modulo || operation->name == "abs";
+           kind == Kind::modulo || operation->name == "abs" ||
+           (kind == Kind::data && operation->data->can_switch());
   }
 
   bool IntervalRule::may_switch(const Operands &x) const
@@ -123,6 +130,8 @@ namespace tideline
     const auto &[a, b, c] = x;
     switch (kind)
       {
+      case Kind::data:
+        return operation->data->may_switch(x);
       case Kind::condition:
       case Kind::extreme:
         return overlap(a, b);
@@ -139,12 +148,15 @@ namespace tideline
   bool IntervalRule::can_jump() const
   {
     return kind == Kind::steps || kind == Kind::modulo ||
+           (kind == Kind::data && operation->data->can_jump()) ||
            (kind == Kind::condition && operation->name != "==" && operation->name != "!=");
   }
 
   double IntervalRule::level(const Operands &x) const
   {
     const double a = x[0].low, b = x[1].low;
+    if (kind == Kind::data)
+      return operation->data->level(a);
     if (operation->n_operands == 2)
       return kind == Kind::modulo ? a / b : a - b;
     return operation->name == "int" || operation->name == "rint" ? a + 0.5 : a;
@@ -152,7 +164,8 @@ namespace tideline
 
   bool IntervalRule::switches_periodically() const
   {
-    return kind == Kind::modulo || (kind == Kind::steps && operation->name != "sign");
+    return kind == Kind::modulo || kind == Kind::data ||
+           (kind == Kind::steps && operation->name != "sign");
   }
 
   bool IntervalRule::can_hide_features() const
@@ -167,6 +180,8 @@ namespace tideline
     const auto &[a, b, c] = x;
     switch (kind)
       {
+      case Kind::data:
+        return operation->data->may_hide_features(x);
       case Kind::quotient:
         return varies_much(b);
       case Kind::power:

@@ -69,6 +69,7 @@ namespace tideline
       wave,
       exponential,
       sigmoid,
+      data,
       other
     };
 

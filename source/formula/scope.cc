@@ -58,10 +58,15 @@ namespace tideline
     }
   } // namespace
 
-  Scope::Scope(const std::vector<std::string> &variables,
-               const std::string              &definitions,
-               const std::vector<std::string> &rare)
+  Scope::Scope(const std::vector<std::string>       &variables,
+               const std::string                    &definitions,
+               const std::vector<std::string>       &rare,
+               const Functions                      &functions,
+               const std::map<std::string, Formula> &given)
   {
+    builder.functions = functions;
+    for (const auto &[name, formula] : given)
+      define(name, formula);
     for (const std::string &variable : variables)
       names[variable] = builder.variable(variable);
     Definitions                    all;
@@ -75,7 +80,7 @@ namespace tideline
       if (!piece.empty())
         attempt([&] { read(piece, all); });
     for (const std::string &variable : rare)
-      if (all.count(variable) == 0)
+      if (all.count(variable) + given.count(variable) == 0)
         names[variable] = builder.variable(variable);
     for (const auto &entry : all)
       if (names.count(entry.first) + broken.count(entry.first) == 0)
@@ -117,7 +122,7 @@ namespace tideline
       throw FormulaError(quote(piece) + " is not a definition; write 'name = formula', "
                                         "with a name of letters, digits and '_'");
     if (names.count(name) > 0 || find_constant(name))
-      throw FormulaError(quote(name) + " already names a variable, a species or a "
+      throw FormulaError(quote(name) + " already names a variable, a species, a field or a "
                                        "constant; choose another name");
     if (all.count(name) > 0)
       throw FormulaError(quote(name) + " is defined twice; remove one");
@@ -245,7 +250,7 @@ namespace tideline
       for (const auto &entry : pending)
         candidates.push_back(entry.first);
       std::string remedy = suggest(token.text, candidates);
-      if (find_operation(token.text, 1) != nullptr)
+      if (find_operation(token.text, 1) != nullptr || functions().count(token.text) > 0)
         remedy = "put the function's argument in parentheses, or define the "
                  "name in Definitions";
       else if (remedy.back() != '?')

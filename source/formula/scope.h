@@ -35,10 +35,12 @@ namespace tideline
   {
   public:
     /** `definitions` is `name = formula; ...`, in any order. They may take the names of `rare`
-     * variables. */
-    explicit Scope(const std::vector<std::string> &variables   = {},
-                   const std::string              &definitions = "",
-                   const std::vector<std::string> &rare        = {});
+     * variables, and may use the `functions` and the `given` formulas. */
+    explicit Scope(const std::vector<std::string>       &variables   = {},
+                   const std::string                    &definitions = "",
+                   const std::vector<std::string>       &rare        = {},
+                   const Functions                      &functions   = {},
+                   const std::map<std::string, Formula> &given       = {});
 
     /** A formula uses a name whose definition has a mistake, and that has been told. */
     struct Undefined : FormulaError
@@ -50,6 +52,8 @@ namespace tideline
 
     /** Lets later formulas use a name, unless that has a meaning already. */
     void define(const std::string &name, const Formula &formula);
+
+    const Functions &functions() const { return builder.functions; }
 
     /** Of all formulas so far, by their variables. */
     std::map<std::string, Integral> integrals;

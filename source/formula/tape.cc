@@ -26,10 +26,20 @@ namespace tideline
       return copies.back();
     }
 
-    FormulaError bad_call(const std::string &text, const Token &token)
+    const Operation *find_function(const std::string &name,
+                                   const unsigned int n_operands,
+                                   const Functions   &given)
+    {
+      const auto found = given.find(name);
+      return found == given.end()                    ? find_operation(name, n_operands) :
+             found->second->n_operands == n_operands ? found->second.get() :
+                                                       nullptr;
+    }
+
+    FormulaError bad_call(const std::string &text, const Token &token, const Functions &given)
     {
       for (unsigned int n = 1; n <= 3; ++n)
-        if (find_operation(token.text, n) != nullptr)
+        if (find_function(token.text, n, given) != nullptr)
           return {
             text,
             token.offset,
@@ -40,11 +50,9 @@ namespace tideline
                         token.n_operands,
                         token.n_operands > n ? " (a decimal comma counts as a separator)" : "")};
 
-      std::vector<std::string> functions = {
-        "ln", "sum", "avg", "rand", "rand_seed", "inside", "integral", "mean"};
-      for (const Operation &operation : all_operations())
-        if (is_identifier(operation.name))
-          functions.push_back(operation.name);
+      std::vector<std::string> functions = built_in_functions();
+      for (const auto &entry : given)
+        functions.push_back(entry.first);
       if (std::find(functions.begin(), functions.end(), token.text) != functions.end())
         return {
           text, token.offset, "a wrong number of arguments", "see the manual for " + token.text};
@@ -55,6 +63,16 @@ namespace tideline
               remedy.back() == '?' ? remedy : "if this is a product, write '*' before the '('"};
     }
   } // namespace
+
+  std::vector<std::string> built_in_functions()
+  {
+    std::vector<std::string> names = {
+      "ln", "sum", "avg", "rand", "rand_seed", "inside", "integral", "mean", "outflow"};
+    for (const Operation &operation : all_operations())
+      if (is_identifier(operation.name))
+        names.push_back(operation.name);
+    return names;
+  }
 
   std::optional<double> find_constant(const std::string &name)
   {
@@ -139,7 +157,7 @@ namespace tideline
       }
     if (const std::optional<Index> simpler = simplify(operation, operands))
       return *simpler;
-    return insert({&operation, operands});
+    return insert({&operation, operands, {}, 0, operation.self.lock()});
   }
 
   std::optional<Tape::Index> TapeBuilder::simplify(const Operation            &operation,
@@ -194,9 +212,9 @@ namespace tideline
                                result;
       }
 
-    const Operation *operation = find_operation(name, token.n_operands);
+    const Operation *operation = find_function(name, token.n_operands, functions);
     if (operation == nullptr)
-      throw bad_call(text, token);
+      throw bad_call(text, token, functions);
     std::array<Index, 3> padded = {};
     std::copy(operands.begin(), operands.end(), padded.begin());
     return apply(*operation, padded);
@@ -269,7 +287,18 @@ namespace tideline
           }
         symbols["f"] = values.emplace_back(insert(node));
 
-        if (varies)
+        if (varies && node.operation->data)
+          {
+            Index sum = number(0);
+            for (unsigned int i = 0; i < node.n_operands(); ++i)
+              if (const std::shared_ptr<const Operation> &partial = node.operation->partials[i])
+                sum = apply(*find_operation("+", 2),
+                            {sum,
+                             apply(*find_operation("*", 2),
+                                   {apply(*partial, node.operands), symbols[{'d', "abc"[i]}]})});
+            derivatives.push_back(sum);
+          }
+        else if (varies)
           {
             const std::string &rule = node.operation->differential;
             derivatives.push_back(add(

@@ -3,7 +3,7 @@
 
 #include <tideline/formula/formula.h>
 
-#include "formula/operations.h"
+#include "formula/data_function.h"
 #include "formula/syntax.h"
 
 #include <array>
@@ -34,6 +34,9 @@ namespace tideline
       std::array<Index, 3> operands  = {};
       std::string          variable  = {};
       double               number    = 0;
+
+      /** The operation, unless it is built in. */
+      std::shared_ptr<const Operation> owner = {};
 
       unsigned int n_operands() const { return operation != nullptr ? operation->n_operands : 0; }
 
@@ -79,6 +82,9 @@ namespace tideline
     /** The tape of the nodes that `result` needs. */
     std::shared_ptr<const Tape> extract(Index result) const;
 
+    /** Formulas may call these beside the built-in ones. */
+    Functions functions;
+
   private:
     Index insert(const Tape::Node &node);
 
@@ -108,6 +114,8 @@ namespace tideline
 
   /** The region of a variable such as inside(core); nothing for any other. */
   std::optional<std::string> region_in(const std::string &variable);
+
+  std::vector<std::string> built_in_functions();
 
   /** The value of `pi` and the like; nothing for any other name. */
   std::optional<double> find_constant(const std::string &name);

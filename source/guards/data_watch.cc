@@ -33,7 +33,7 @@ namespace tideline
       // So is a node that is undecided everywhere, such as min(1, sin(t)^2 + cos(t)^2).
       const auto nodes_near = [&](const double fraction) {
         const double time = times.low + fraction * times.width();
-        return features.switching_nodes({time, time + 1e-6 * times.width()});
+        return features.switching_nodes({time, time + 1e-10 * times.width() + margin});
       };
       const Nodes early = nodes_near(1 / M_PI), late = nodes_near(M_SQRT1_2);
       Nodes       excused;

@@ -1,7 +1,9 @@
 #include "meshes/nodal_mesh.h"
 
 #include "base/scramble.h"
+#include "meshes/curve_refinement.h"
 #include "meshes/mesh_tables.h"
+#include "meshes/periodic_links.h"
 #include "meshes/refinement.h"
 #include "meshes/validation.h"
 
@@ -94,6 +96,8 @@ namespace tideline
                        element.dimension == space_dimension && space_dimension > 1;
     const std::vector<Place> straight =
       stays ? take_as_given(mesh, is_outer) :
+      element.dimension == 1 && (space_dimension == 3 || is_branched(mesh.coarse)) ?
+              refine_curve(mesh, is_outer, n_refinements) :
               refine(mesh, space_dimension, n_refinements, communicator);
 
     const Element linear(element.dimension, element.shape, 1);
@@ -117,6 +121,7 @@ namespace tideline
     std::iota(mesh.masters.begin(), mesh.masters.end(), 0);
     for (const unsigned int axis : mesh.coarse.periodic_axes)
       join_sides(mesh, axis);
+    join_periodic_vertices(mesh);
     for (unsigned int &master : mesh.masters)
       while (master != mesh.masters[master])
         master = mesh.masters[master];

@@ -61,6 +61,8 @@ namespace tideline
 
   std::vector<double> orient_cells(const NodalMesh &mesh)
   {
+    if (mesh.element.dimension + 1 < mesh.nodes.dimension())
+      return {};
     std::map<SignedSide::first_type, std::vector<std::pair<std::size_t, double>>> cells_at;
     for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
       for (const auto &[side, direction] : signed_sides(mesh, cell))

@@ -67,6 +67,37 @@ namespace tideline
     return {unit, (first + inside / total * edges - point).norm()};
   }
 
+  Place PointLocator::nearest_in(const std::size_t cell, const Place &point) const
+  {
+    // The point is projected along each edge in turn, which converges to the nearest one.
+    const unsigned int    n       = element.dimension + 1;
+    std::array<double, 4> weights = {1, 0, 0, 0};
+    Place                 result  = place_of(positions, cells[cell][0]);
+    for (unsigned int sweep = 0; sweep < 2 * element.dimension; ++sweep)
+      for (unsigned int i = 1; i < n; ++i)
+        for (unsigned int j = 0; j < i; ++j)
+          {
+            const Place edge =
+              place_of(positions, cells[cell][i]) - place_of(positions, cells[cell][j]);
+            const double shift =
+              std::clamp((point - result) * edge / (edge * edge), -weights[i], weights[j]);
+            weights[i] += shift;
+            weights[j] -= shift;
+            result += shift * edge;
+          }
+    return result;
+  }
+
+  std::vector<std::size_t> PointLocator::cells_near(const Place &low, const Place &high) const
+  {
+    std::vector<std::size_t> found;
+    tree->boxes.query(boost::geometry::index::intersects(dealii::BoundingBox<3>(
+                        std::pair(dealii::Point<3>(low), dealii::Point<3>(high)))),
+                      boost::make_function_output_iterator(
+                        [&](const Tree::Entry &entry) { found.push_back(entry.second); }));
+    return found;
+  }
+
   const PointLocator::Seat &PointLocator::find(const Place &point) const
   {
     // Points mostly come beside the last one.
@@ -84,7 +115,8 @@ namespace tideline
       tree->boxes.query(index::nearest(dealii::Point<3>(point), 8),
                         boost::make_function_output_iterator(consider));
 
-    seat.nodes = cells[seat.cell];
+    seat.nodes    = cells[seat.cell];
+    seat.distance = best.second;
     if (element.is_linear_simplex())
       {
         seat.weights = {1 - best.first[0] - best.first[1] - best.first[2],

@@ -21,6 +21,9 @@ namespace tideline
       std::size_t         cell  = 0;
       const unsigned int *nodes = nullptr;
       std::vector<double> weights;
+
+      /** About how far the point lies from the cell, as if that were straight. */
+      double distance = 0;
     };
 
     /** There must be a cell. `positions` must outlive it. */
@@ -28,6 +31,12 @@ namespace tideline
 
     /** Valid until the next call. */
     const Seat &find(const Place &point) const;
+
+    /** Of a cell as if it were straight. */
+    Place nearest_in(std::size_t cell, const Place &point) const;
+
+    /** Those whose bounding boxes meet a box. */
+    std::vector<std::size_t> cells_near(const Place &low, const Place &high) const;
 
   private:
     struct Tree;

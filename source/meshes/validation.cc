@@ -1,8 +1,10 @@
 #include "meshes/validation.h"
 
+#include "meshes/contact.h"
 #include "meshes/element.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -149,8 +151,10 @@ namespace tideline
       for (std::size_t i = 1; i < faces.size(); ++i)
         if (faces[i].vertices == faces[i - 1].vertices)
           {
-            if (const bool branches =
-                  i + 1 < faces.size() && faces[i + 1].vertices == faces[i].vertices;
+            // A curve in a plane or in space may branch.
+            if (const bool branches = (element.dimension > 1 || space_dimension == 1) &&
+                                      i + 1 < faces.size() &&
+                                      faces[i + 1].vertices == faces[i].vertices;
                 branches || (has_sides && faces[i].side == faces[i - 1].side))
               throw fault_at(mesh,
                              faces[i].vertices.back(),
@@ -194,6 +198,12 @@ namespace tideline
                          "cell",
                          "is flat or twisted; move its corners, or mesh again");
       }
-    return check_faces(mesh, element, space_dimension);
+    OuterFaces is_outer = check_faces(mesh, element, space_dimension);
+    if (const std::optional<Place> place = find_unjoined_faces(mesh, dimension, is_outer))
+      mesh.warnings.push_back(fmt::format(
+        "cells touch at ({:.4g}) but share no face there, so nothing passes between them; unless "
+        "that is a crack, join their nodes, as Gmsh's Coherence does",
+        fmt::join(&(*place)[0], &(*place)[0] + space_dimension, ", ")));
+    return is_outer;
   }
 } // namespace tideline

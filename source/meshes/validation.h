@@ -11,7 +11,7 @@ namespace tideline
   /**
    * Gives the cells of a flat mesh a positive orientation. Throws an InputError at what deal.II
    * notices in debug mode only: a cell without area, a twisted one, or a face that more than two
-   * cells share.
+   * cells share. Adds a warning if cells touch but are not joined.
    */
   OuterFaces validate_and_orient(CoarseMesh  &mesh,
                                  unsigned int dimension,

@@ -3,6 +3,7 @@
 #include "base/mistakes.h"
 #include "base/text.h"
 #include "formula/compose.h"
+#include "model/definitions.h"
 #include "parameters/parameters.h"
 
 #include <fmt/format.h>
@@ -61,6 +62,11 @@ namespace tideline
     return "dn_" + species;
   }
 
+  const Functions &Model::data_functions() const
+  {
+    return parameters.scope.functions();
+  }
+
   Model::Model(Parameters &parameters)
     : parameters(parameters)
   {
@@ -75,14 +81,14 @@ namespace tideline
       root.integer("Space dimension",
                    0,
                    "The space around the domain has this many dimensions. With 0 it has those of "
-                   "the domain, and one more makes the domain a curve or a surface.",
+                   "the domain, and more make the domain a curve or a surface.",
                    0,
                    3);
     if (space_dimension == 0)
       space_dimension = dimension;
-    if (space_dimension != dimension && space_dimension != dimension + 1)
+    if (space_dimension < dimension)
       root.reject("Space dimension",
-                  fmt::format("{} does not suit Dimension = {}; give the same, or one more",
+                  fmt::format("{} does not suit Dimension = {}; give the same, or more",
                               space_dimension,
                               dimension));
     names = read_names(
@@ -124,21 +130,10 @@ namespace tideline
               axis < space_dimension ? gradient_name(name, axis) : normal_derivative_name(name));
     for (unsigned int axis = 0; axis <= space_dimension; ++axis)
       offer(shape_names, axis < space_dimension ? normal_name(axis) : "curvature");
-    try
-      {
-        parameters.scope = Scope(joined(field_variables(3), unknowns),
-                                 root.list("Definitions",
-                                           "",
-                                           "Every formula may use the names that are defined here, "
-                                           "such as 'k = 1/3; r = sqrt(x^2 + y^2)'."),
-                                 joined(joined(rare, shape_names), gradient_names));
-      }
-    catch (const FormulaError &error)
-      {
-        throw InputError(root.origin("Definitions"), error.what());
-      }
-    for (const std::string &mistake : parameters.scope.mistakes)
-      parameters.add_mistake(root.origin("Definitions"), mistake);
+    read_definitions(parameters,
+                     space_dimension,
+                     joined(field_variables(3), unknowns),
+                     joined(joined(rare, shape_names), gradient_names));
     random_seed = root.integer("Random seed",
                                0,
                                "This seed fixes the numbers that rand() gives in initial values.",

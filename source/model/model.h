@@ -4,6 +4,7 @@
 #include <tideline/algebra/system.h>
 #include <tideline/parameters/section.h>
 
+#include "formula/data_function.h"
 #include "model/drive.h"
 #include "model/quantities.h"
 #include "model/scalars.h"
@@ -115,6 +116,9 @@ namespace tideline
 
     bool   manufacture_source;
     Origin manufacture_origin;
+
+    /** The tables and the fields. */
+    const Functions &data_functions() const;
 
     /** Shows a warning about the input. */
     void warn(const std::string &text) const;

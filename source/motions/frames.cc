@@ -1,10 +1,9 @@
 #include <tideline/parameters/registry.h>
 
 #include "algebra/kernels.h"
-#include "base/text.h"
-#include "formula/compose.h"
 #include "interpolation/spline.h"
 #include "meshes/files/mesh_file.h"
+#include "motions/frame_times.h"
 #include "motions/mesh_motion.h"
 
 #include <fmt/format.h>
@@ -27,16 +26,15 @@ namespace tideline
     }
 
     /** Each node follows a piecewise cubic through its places in some mesh files. */
-    class Frames : public MeshMotion
+    class Frames : public MeshMotion, private FrameTimes
     {
     public:
       Frames(const Section &section, const Context &context)
         : MeshMotion(context)
-        , files(section.paths("Files",
-                              "These Gmsh files, separated by ';', hold the given mesh at several "
-                              "times, with the same nodes and cells."))
-        , files_origin(section.origin("Files"))
-        , times_origin(section.origin("Times"))
+        , FrameTimes(section,
+                     context,
+                     "These Gmsh files, separated by ';', hold the given mesh at several "
+                     "times, with the same nodes and cells.")
         , is_monotone(
             section.choice(
               "Interpolation",
@@ -45,26 +43,12 @@ namespace tideline
               "This chooses how nodes move between the files. A spline is smoother, while monotone "
               "keeps each coordinate between those of neighbouring files.") == "monotone")
         , interpolation_origin(section.origin("Interpolation"))
-      {
-        for (const std::string &time :
-             split(section.text("Times",
-                                "",
-                                "The files belong to these times, separated by ','. If none are "
-                                "given, the files are spread evenly from the start to the end."),
-                   ','))
-          times.push_back(section.parse("Times", time, {}).constant().value_or(0));
-        if (times.empty())
-          for (std::size_t i = 0; i < files.size(); ++i)
-            times.push_back(i + 1 == files.size() ?
-                              context.end :
-                              context.start + (context.end - context.start) * double(i) /
-                                                double(files.size() - 1));
-      }
+      {}
 
       void attach(const NodalMesh &mesh, const LocalMesh &local) override
       {
         const std::vector<unsigned int> &nodes = local.given_nodes;
-        check_times();
+        check();
         spline.emplace(times);
         const std::vector<Corners> cells = connectivity(mesh.coarse);
         for (const std::filesystem::path &file : files)
@@ -97,13 +81,7 @@ namespace tideline
       }
 
       /** A step must not pass over a frame: a brief change may lie there. */
-      std::vector<Formula> driving_formulas() const override
-      {
-        std::vector<Formula> switches;
-        for (const double time : times)
-          switches.push_back(compose("t > T", {{"T", Formula(time)}}));
-        return switches;
-      }
+      std::vector<Formula> driving_formulas() const override { return switches_at(times); }
 
       void velocity(const double time, const Points &reference, Points &velocities) const override
       {
@@ -111,30 +89,6 @@ namespace tideline
       }
 
     private:
-      void check_times() const
-      {
-        if (files.size() < 2)
-          throw InputError(files_origin,
-                           "names fewer than two files; list the frames, separated by ';'");
-        if (times.size() != files.size())
-          throw InputError(
-            times_origin,
-            fmt::format("has {} times for {} files; give one for each, separated by ','",
-                        times.size(),
-                        files.size()));
-        if (std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) != times.end())
-          throw InputError(times_origin, "the times do not increase; put the frames in order");
-        const double rounding = 1e-9 * (times.back() - times.front());
-        if (context.start < times.front() - rounding || context.end > times.back() + rounding)
-          throw InputError(times_origin,
-                           fmt::format("the frames cover {} to {}, but the run goes from {} "
-                                       "to {}; shorten the run or add frames",
-                                       times.front(),
-                                       times.back(),
-                                       context.start,
-                                       context.end));
-      }
-
       void find_velocities()
       {
         frame_velocities       = displacements;
@@ -221,15 +175,11 @@ namespace tideline
           }
       }
 
-      const std::vector<std::filesystem::path> files;
-      const Origin                             files_origin;
-      const Origin                             times_origin;
-      const bool                               is_monotone;
-      const Origin                             interpolation_origin;
-      std::vector<double>                      times;
-      std::optional<CubicSpline>               spline;
-      std::vector<Points>                      displacements;
-      std::vector<Points>                      frame_velocities;
+      const bool                 is_monotone;
+      const Origin               interpolation_origin;
+      std::optional<CubicSpline> spline;
+      std::vector<Points>        displacements;
+      std::vector<Points>        frame_velocities;
     };
 
     const Registration<Motion, Frames> frames(

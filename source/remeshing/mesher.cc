@@ -1,5 +1,6 @@
 #include "remeshing/mesher.h"
 
+#include "meshes/curve_refinement.h"
 #include "remeshing/curves.h"
 #include "remeshing/filling.h"
 #include "remeshing/sizes.h"
@@ -230,8 +231,10 @@ namespace tideline::remeshing
   {
     if (mesh.element.dimension > 1 && mesh.element.shape != CellShape::simplex)
       return "the cells are no simplices";
-    if (!mesh.coarse.periodic_axes.empty())
+    if (!mesh.coarse.periodic_axes.empty() || !mesh.coarse.periodic_vertices.empty())
       return "the mesh is periodic";
+    if (mesh.element.dimension == 1 && (mesh.nodes.dimension() == 3 || is_branched(mesh.coarse)))
+      return "the curve is branched, or lies in three dimensions";
 
     std::array<std::set<unsigned int>, 2> on_faces;
     for (unsigned int patch = 0; patch < mesh.patches.size(); ++patch)

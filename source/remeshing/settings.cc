@@ -1,16 +1,18 @@
 #include "remeshing/settings.h"
 
+#include "base/text.h"
+
 namespace tideline::remeshing
 {
   Settings::Settings(const Section &root, const unsigned int space_dimension, const bool is_driven)
     : section(root.subsection("Remeshing"))
   {
-    const std::string enabled =
-      section.choice("Enabled",
-                     "auto",
-                     {"auto", "true", "false"},
-                     "This decides whether worn meshes are replaced. With auto they are if the "
-                     "solution drives the motion, or if a Cell size or a Tolerance is given.");
+    const std::string enabled = section.choice(
+      "Enabled",
+      "auto",
+      {"auto", "true", "false"},
+      "This decides whether worn meshes are replaced. With auto they are if the "
+      "solution or outlines drive the motion, or if a Cell size or a Tolerance is given.");
     if (const std::string text =
           section.text("Cell size",
                        "",
@@ -30,7 +32,10 @@ namespace tideline::remeshing
                                 10);
 
     is_demanded = enabled == "true" || (enabled == "auto" && has_own_sizes());
-    is_enabled  = is_demanded || (enabled == "auto" && is_driven);
+    is_enabled =
+      is_demanded ||
+      (enabled == "auto" &&
+       (is_driven || lower_case(root.subsection("Motion").text("Type", "none", "")) == "outlines"));
     for (const char *key : {"Cell size", "Tolerance", "Maximum nodes"})
       if (!is_enabled)
         section.subsection(key).mark_unused("the run does not remesh");

@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
     std::abort();
   try
     {
-      parse_csv(lines_of(*text), "table.csv", {"x", "y"});
+      Csv(lines_of(*text), "table.csv", 2).rows_named({"x", "y"});
     }
   catch (const InputError &)
     {} // A refusal is a right answer.

@@ -114,15 +114,14 @@ class MeshFiles(ProgramTest):
         corners = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nv 2 0 0\nv 0 0 1\nv 0.2 0.2 0\nv 2 1 0\n"
         for faces, space, message in [
                 ("f 1 2 5", 3, r"cell at \(0, 0, 0\) is flat"),
-                ("f 1 2 3\nf 2 5 8 4", 2, r"mixes simplices and hypercubes, .* at \(1, 0, 0\)"),
-                ("f 1 2 8 4 3", 2, "'polygon of 5 corners'"),
+                ("f 1 4 2 3 7", 2, "flat or crosses itself"),
                 ("f 1 2 3\nf 2 4 3\nf 2 3 6", 3, "belongs to more than two cells"),
                 ("f 1 2 3\nf 2 7 3", 2, "which overlap"), ("f 1 2 9", 2, "cannot be read")]:
             self.assertRegex(self.refused("a.obj", corners + faces, f"Space dimension={space}"),
                              message)
         self.assertIn("single precision",
                       self.refused("a.obj", "v 1e7 0 0\nv 1e7 9 0\nv 10000009 0 0\nf 1 2 3"))
-        self.assertIn("'*include'", self.refused("a.inp", "*Include, input=nodes.inp\n"))
+        self.assertIn("nodes.inp", self.refused("a.inp", "*Include, input=nodes.inp\n"))
 
     def test_counts_that_a_header_only_claims_and_files_cut_short(self):
         plain = meshio.Mesh(np.eye(3), [("triangle", np.array([[0, 1, 2]], "i4"))])

@@ -64,6 +64,15 @@ namespace tideline
 
     /** Faces in groups, by their sorted corners. Only those inside the mesh need be listed. */
     std::map<Corners, std::set<int>> face_groups = {};
+
+    /** For each pair of periodic sides of any shape: the twin of each vertex on one of them. */
+    std::vector<std::map<unsigned int, unsigned int>> periodic_vertices = {};
+
+    /** Whether its file says that it stands for a body of revolution. */
+    bool is_axisymmetric = false;
+
+    /** What the user should know about how it was made. */
+    std::vector<std::string> warnings = {};
   };
 
   /** The family of plugins that Mesh/Type chooses from. */

@@ -43,7 +43,7 @@ namespace tideline::embedded_boundary
     origin = section.origin(curve.empty() ? "Curve file" : "Curve");
     std::vector<Point> corners;
     if (curve.empty())
-      for (const std::vector<double> &row : read_csv(file, origin, {"x", "y"}))
+      for (const std::vector<double> &row : Csv::read(file, origin, 2).rows_named({"x", "y"}))
         corners.push_back(Point({row[0], row[1]}));
     else
       corners = sample_curve(grid);

@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "base/scramble.h"
 #include "base/text.h"
+#include "data/outline.h"
+#include "discretizations/finite_element/file_hints.h"
 #include "discretizations/finite_element/symmetry_axis.h"
 #include "meshes/orientation.h"
 #include "motions/mesh_motion.h"
@@ -73,12 +75,16 @@ namespace tideline::finite_element
 
   CoarseMesh MeshBuilder::create_coarse_mesh() const
   {
-    CoarseMesh         coarse    = given.plugin->create();
+    CoarseMesh coarse =
+      data::create_for(*given.plugin,
+                       dynamic_cast<const data::StartsFromOutline *>(&context.motion),
+                       context.root.subsection("Motion").origin("Type"));
     const unsigned int dimension = context.model.dimension;
     if (lower_case(given.section.text("Type", "box", "")) == "file")
       given.section.subsection("Cell shape").mark_unused("the file has its own");
     if (coarse.origin.key.empty())
       coarse.origin = given.section.origin("Type");
+    reconcile(coarse, context.model, given.section);
     if (coarse.shape == CellShape::simplex && dimension > 1 && degree > 2)
       throw InputError(section.origin("Degree"),
                        "triangles and tetrahedra go up to degree 2; lower "
@@ -100,8 +106,9 @@ namespace tideline::finite_element
     CoarseMesh         coarse;
     collectively(context.communicator, [&] { coarse = create_coarse_mesh(); });
     const Element element(dimension, coarse.shape, degree);
-    const bool divides = coarse.shape == CellShape::hypercube && dimension > 1 && !needs_labels({});
-    MPI_Comm   sharing = divides ? context.communicator : MPI_COMM_SELF;
+    const bool    divides = coarse.shape == CellShape::hypercube && dimension > 1 &&
+                         !needs_labels({}) && coarse.periodic_vertices.empty();
+    MPI_Comm sharing = divides ? context.communicator : MPI_COMM_SELF;
 
     // The mesh, and a few dozen matrices for each species.
     const double n_entries =
@@ -117,6 +124,9 @@ namespace tideline::finite_element
     });
     NodalMesh mesh = make_nodal_mesh(
       std::move(coarse), element, context.model.space_dimension, given.n_refinements, sharing);
+
+    for (const std::string &warning : mesh.coarse.warnings)
+      context.model.warn(mesh.coarse.origin.annotate(warning));
 
     // Only now is it known which of a file's groups lie inside, and labels need the whole mesh.
     if (mesh.is_divided() && needs_labels(mesh.labels))

@@ -5,8 +5,31 @@
 #include <charconv>
 #include <cstring>
 
-namespace tideline
+namespace tideline::files
 {
+  namespace
+  {
+    bool is_blank(const char letter)
+    {
+      return letter == ' ' || letter == '\n' || letter == '\t' || letter == '\r';
+    }
+
+    std::optional<double> to_number(const std::string_view word)
+    {
+      const char *const end   = word.data() + word.size();
+      double            value = 0;
+      const auto [stop, error] =
+        std::from_chars(word.data() + (word[0] == '+' ? 1 : 0), end, value);
+      if (stop == end || error != std::errc() || (*stop != 'D' && *stop != 'd'))
+        return stop == end && error == std::errc() ? std::optional(value) : std::nullopt;
+
+      // Fortran writes the exponent of a double with D.
+      std::string plain(word);
+      plain[stop - word.data()] = 'e';
+      return to_number(plain);
+    }
+  } // namespace
+
   bool ByteCursor::find(const std::string_view mark)
   {
     const std::size_t at = rest.find(mark);
@@ -15,11 +38,20 @@ namespace tideline
     return at != std::string_view::npos;
   }
 
+  bool ByteCursor::has_word()
+  {
+    while (!rest.empty() && (is_blank(rest[0]) || rest[0] == comment))
+      rest.remove_prefix(is_blank(rest[0]) ? 1 : std::min(rest.find('\n'), rest.size()));
+    return !rest.empty();
+  }
+
   std::string_view ByteCursor::word()
   {
-    const char *const blanks = " \t\r\n";
-    rest.remove_prefix(std::min(rest.find_first_not_of(blanks), rest.size()));
-    return bytes(std::max<std::size_t>(std::min(rest.find_first_of(blanks), rest.size()), 1));
+    has_word();
+    std::size_t n = 1;
+    while (n < rest.size() && !is_blank(rest[n]))
+      ++n;
+    return bytes(n);
   }
 
   std::string_view ByteCursor::bytes(const std::size_t n)
@@ -29,25 +61,22 @@ namespace tideline
     return std::exchange(rest, rest.substr(n)).substr(0, n);
   }
 
-  void ByteCursor::skip_line()
+  std::string_view ByteCursor::line()
   {
-    if (!find("\n"))
-      bytes(rest.size() + 1);
+    const std::size_t n = std::min(rest.find('\n'), rest.size());
+    return bytes(n < rest.size() ? n + 1 : std::max<std::size_t>(n, 1)).substr(0, n);
   }
 
   double ByteCursor::number(const Encoding &encoding)
   {
-    double value = 0;
     if (encoding.size == 0)
       {
-        const std::string_view text = word();
-        const char *const      end  = text.data() + text.size();
-        if (const auto [stop, error] =
-              std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), end, value);
-            stop != end || error != std::errc())
-          throw MeshFault("has " + quote(text) +
+        const std::string_view      typed = word();
+        const std::optional<double> value = to_number(typed);
+        if (!value)
+          throw MeshFault("has " + quote(typed) +
                           " where a number belongs; save it again, with decimal points");
-        return value;
+        return *value;
       }
 
     const std::string_view stored = bytes(encoding.size);
@@ -61,6 +90,7 @@ namespace tideline
       }
     const auto half   = static_cast<std::uint32_t>(bits);
     float      single = 0;
+    double     value  = 0;
     std::memcpy(&single, &half, sizeof(single));
     std::memcpy(&value, &bits, sizeof(value));
     return encoding.size == 4 ? single : value;
@@ -79,4 +109,19 @@ namespace tideline
       value = number(encoding);
     return values;
   }
-} // namespace tideline
+
+  std::vector<double> ByteCursor::all_numbers()
+  {
+    std::vector<double> values;
+    while (has_word())
+      values.push_back(number());
+    return values;
+  }
+
+  void ByteCursor::expect_end()
+  {
+    if (has_word())
+      throw MeshFault("goes on with " + quote(line()) +
+                      " after all that its counts announce; save it again");
+  }
+} // namespace tideline::files

@@ -1,7 +1,7 @@
 #include "meshes/files/gmsh_session.h"
 
-#include "base/files.h"
 #include "base/text.h"
+#include <tideline/base/errors.h>
 
 #include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
@@ -35,38 +35,5 @@ namespace tideline
     gmsh::finalize();
     std::error_code ignored;
     std::filesystem::remove_all(folder, ignored);
-  }
-
-  void GmshSession::open(const std::string &bytes) const
-  {
-    write_file(folder / "mesh.msh", bytes);
-    gmsh::open(folder / "mesh.msh");
-  }
-
-  RawMesh GmshSession::guarded(const std::function<RawMesh()> &work) const
-  {
-    std::string failure;
-    try
-      {
-        return work();
-      }
-    catch (const MeshFault &)
-      {
-        throw;
-      }
-    catch (const RunError &)
-      {
-        throw;
-      }
-    catch (const std::string &message)
-      {
-        failure = message;
-      }
-    catch (const std::exception &error)
-      {
-        failure = error.what();
-      }
-    boost::replace_all(failure, (folder / "mesh.msh").string(), "the file");
-    throw MeshFault(fmt::format("cannot be read ({}); check that Gmsh opens it", excerpt(failure)));
   }
 } // namespace tideline

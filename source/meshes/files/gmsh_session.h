@@ -1,8 +1,6 @@
 #ifndef tideline_meshes_files_gmsh_session_h
 #define tideline_meshes_files_gmsh_session_h
 
-#include "meshes/files/raw_mesh.h"
-
 #include <filesystem>
 
 namespace tideline
@@ -20,12 +18,6 @@ namespace tideline
 
     GmshSession(const GmshSession &)            = delete;
     GmshSession &operator=(const GmshSession &) = delete;
-
-    /** The bytes must start with $MeshFormat. */
-    void open(const std::string &bytes) const;
-
-    /** Turns what Gmsh throws into a MeshFault. */
-    RawMesh guarded(const std::function<RawMesh()> &work) const;
 
   private:
     std::filesystem::path folder;

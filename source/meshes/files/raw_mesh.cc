@@ -1,255 +1,149 @@
 #include "meshes/files/raw_mesh.h"
 
-#include "base/scramble.h"
+#include "base/memory.h"
 #include "base/text.h"
-#include "meshes/lattice.h"
+#include "base/text_file.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
-#include <unordered_map>
 
-namespace tideline
+namespace tideline::files
 {
   namespace
   {
-    Corners sorted(Corners corners)
+    constexpr unsigned int no_index = -1;
+
+    /** Cutting a polygon takes the square of this in time. */
+    constexpr unsigned int max_corners = 2000;
+
+    MeshFault unlisted(const char *kind, const double label)
     {
-      std::sort(corners.begin(), corners.end());
-      return corners;
-    }
-
-    Corners corners_at(const RawMesh::Block &block, const std::size_t first)
-    {
-      return {&block.nodes[first], &block.nodes[first] + block.n_corners};
-    }
-
-    std::string describe_cell(const CoarseMesh &mesh, const RawMesh::Block &block)
-    {
-      const Place &at = mesh.vertices[block.nodes[0]];
-      return fmt::format(
-        "of the type {} at ({:.4g}, {:.4g}, {:.4g})", quote(block.type), at[0], at[1], at[2]);
-    }
-
-    /** Cells by a hash of their corners. */
-    using Seen = std::unordered_multimap<std::uint64_t, std::size_t>;
-
-    /** The cell's number in the mesh. One that is new is noted as the mesh's next. */
-    std::size_t number_of(const Corners &cell, const CoarseMesh &mesh, Seen &seen)
-    {
-      const std::uint64_t hash =
-        std::transform_reduce(cell.begin(), cell.end(), std::uint64_t(0), std::plus<>(), scramble);
-      for (auto [other, end] = seen.equal_range(hash); other != end; ++other)
-        if (std::is_permutation(cell.begin(), cell.end(), mesh.cells[other->second].begin()))
-          return other->second;
-      return seen.emplace(hash, mesh.cells.size())->second;
-    }
-
-    void add_cells(CoarseMesh &mesh, const RawMesh::Block &block, Seen &seen)
-    {
-      const bool is_simplex = block.n_corners == block.dimension + 1;
-      if (!is_simplex && block.n_corners != 1U << block.dimension)
-        throw MeshFault(fmt::format("holds a cell {}; mesh with simplices or with hypercubes",
-                                    describe_cell(mesh, block)));
-      const CellShape shape = is_simplex ? CellShape::simplex : CellShape::hypercube;
-      if (!mesh.cells.empty() && shape != mesh.shape)
-        throw MeshFault(fmt::format("mixes simplices and hypercubes, such as the cell {}; mesh "
-                                    "with one kind",
-                                    describe_cell(mesh, block)));
-      mesh.shape = shape;
-      if (seen.empty())
-        seen.reserve(block.nodes.size() / block.n_nodes);
-
-      for (std::size_t first = 0; first < block.nodes.size(); first += block.n_nodes)
-        {
-          Corners           cell   = corners_at(block, first);
-          const std::size_t number = number_of(cell, mesh, seen);
-          if (block.group)
-            mesh.regions[*block.group].push_back(number);
-          if (number < mesh.cells.size())
-            continue;
-          for (std::size_t e = 0; e < block.edges.size(); ++e)
-            {
-              const auto [a, b] =
-                std::minmax(cell[block.edges[e].first], cell[block.edges[e].second]);
-              mesh.bulges[{a, b}] = mesh.vertices[block.nodes[first + block.n_corners + e]] -
-                                    (mesh.vertices[a] + mesh.vertices[b]) / 2;
-            }
-          // Files go round a quadrilateral, and deal.II goes row by row.
-          for (std::size_t i = 2; !is_simplex && i < cell.size(); i += 4)
-            std::swap(cell[i], cell[i + 1]);
-          mesh.cells.push_back(cell);
-        }
-    }
-
-    void add_boundaries(CoarseMesh                      &mesh,
-                        const RawMesh                   &raw,
-                        const unsigned int               dimension,
-                        const std::vector<unsigned int> &vertex_of_node)
-    {
-      std::map<Corners, std::set<int>> &ids_of_face = mesh.face_groups;
-      for (const RawMesh::Block &block : raw.blocks)
-        for (std::size_t first = 0;
-             block.group && block.dimension + 1 == dimension && first < block.nodes.size();
-             first += block.n_nodes)
-          {
-            Corners face = corners_at(block, first);
-            for (unsigned int &corner : face)
-              corner = vertex_of_node[corner];
-            ids_of_face[sorted(face)].insert(*block.group);
-          }
-      std::map<int, std::set<unsigned int>> vertex_groups;
-      for (const auto &[id, nodes] : raw.node_groups)
-        for (const unsigned int node : nodes)
-          vertex_groups[id].insert(vertex_of_node[node]);
-      for (const auto &[key, name] : raw.group_names)
-        if (key.first.value_or(dimension - 1) == dimension - 1)
-          mesh.boundary_names[key.second] = name;
-      for (const auto &[key, name] : raw.group_names)
-        if (key.first.value_or(dimension) == dimension)
-          mesh.region_names[key.second] = name;
-
-      mesh.boundary_ids = [ids_of_face, vertex_groups](const Corners &face) {
-        const auto    found = ids_of_face.find(face);
-        std::set<int> ids   = found == ids_of_face.end() ? std::set<int>() : found->second;
-        for (const auto &[id, vertices] : vertex_groups)
-          if (std::all_of(face.begin(), face.end(), [&vertices = vertices](const unsigned int v) {
-                return vertices.count(v) > 0;
-              }))
-            ids.insert(id);
-        return ids.empty() ? std::vector{0} : std::vector(ids.begin(), ids.end());
-      };
-    }
-
-    /** Drops the axes that the space does not have, if the mesh is flat in them. */
-    void flatten(CoarseMesh &mesh, const unsigned int space_dimension)
-    {
-      const Place first  = mesh.vertices[0];
-      double      extent = 0;
-      for (const Place &vertex : mesh.vertices)
-        extent = std::max(extent, (vertex - first).norm());
-      for (Place &vertex : mesh.vertices)
-        for (unsigned int axis = space_dimension; axis < 3; ++axis)
-          if (std::abs(std::exchange(vertex[axis], 0) - first[axis]) > 1e-8 * extent)
-            throw MeshFault(fmt::format("extends along {}, which the space does not have; raise "
-                                        "Space dimension, or turn the mesh",
-                                        "xyz"[axis]));
-    }
-
-    void check_nodes(const RawMesh &raw)
-    {
-      for (const Place &node : raw.nodes)
-        if (!std::isfinite(node.norm()))
-          throw MeshFault("holds a node whose position is not finite; save the mesh again");
-      for (const RawMesh::Block &block : raw.blocks)
-        for (const unsigned int node : block.nodes)
-          if (node >= raw.nodes.size())
-            throw MeshFault(
-              fmt::format("uses node {} but does not list it; save the mesh again", node));
+      return MeshFault(
+        fmt::format("uses {} {} but does not list it; save the mesh again", kind, label));
     }
   } // namespace
 
-  RawMesh::Block::Block(std::string type, const unsigned int dimension, const unsigned int n_nodes)
-    : type(std::move(type))
-    , dimension(dimension)
-    , n_nodes(n_nodes)
-    , n_corners(n_nodes)
+  void RawMesh::add(const CellType     &type,
+                    const unsigned int *cell_nodes,
+                    const int           group,
+                    const std::size_t   number)
   {
-    // clang-format off
-    if (dimension == 1 && n_nodes == 3)
-      edges = {{0, 1}};
-    else if (dimension == 2 && (n_nodes == 6 || n_nodes == 7))
-      edges = {{0, 1}, {1, 2}, {2, 0}};
-    else if (dimension == 2 && (n_nodes == 8 || n_nodes == 9))
-      edges = {{0, 1}, {1, 2}, {2, 3}, {3, 0}};
-    else if (dimension == 3 && n_nodes == 10)
-      edges = {{0, 1}, {1, 2}, {2, 0}, {0, 3}, {1, 3}, {2, 3}};
-    else if (dimension == 3 && (n_nodes == 20 || n_nodes == 27))
-      edges = {{0, 1}, {1, 2}, {2, 3}, {3, 0}, {4, 5}, {5, 6}, {6, 7}, {7, 4}, {0, 4}, {1, 5}, {2, 6}, {3, 7}};
-    // clang-format on
-    if (!edges.empty())
-      n_corners = std::max_element(edges.begin(),
-                                   edges.end(),
-                                   [](const auto &a, const auto &b) { return a.second < b.second; })
-                    ->second +
-                  1;
+    const Topology    &own       = topology(type.shape);
+    const bool         is_free   = type.shape == Shape::polygon;
+    const unsigned int n_corners = is_free ? type.n_nodes : own.n_corners;
+    if (type.n_nodes < std::max(n_corners, 1U) || n_corners > max_corners)
+      throw MeshFault(
+        fmt::format("holds a {} with {} nodes; {}",
+                    own.name,
+                    type.n_nodes,
+                    n_corners > max_corners ? "cut it into triangles" : "save the mesh again"));
+    for (unsigned int k = 0; k < type.n_nodes; ++k)
+      checked_node(cell_nodes[k], nodes.size());
+
+    const bool is_quadratic = type.n_nodes > n_corners && type.is_quadratic();
+    has_high_order          = has_high_order || (type.n_nodes > n_corners && !is_quadratic);
+    cells.push_back({is_free ? face_shape(n_corners) : type.shape,
+                     is_quadratic,
+                     n_corners,
+                     connectivity.size(),
+                     group,
+                     static_cast<unsigned int>(number)});
+    connectivity.insert(connectivity.end(), cell_nodes, cell_nodes + n_corners);
+
+    const std::string_view listed = type.edges.empty() ? own.edges : type.edges;
+    for (std::size_t edge = 0; is_quadratic && edge < own.edges.size(); edge += 2)
+      for (std::size_t k = 0; k < listed.size(); k += 2)
+        if (std::minmax(listed[k], listed[k + 1]) ==
+            std::minmax(own.edges[edge], own.edges[edge + 1]))
+          connectivity.push_back(cell_nodes[n_corners + k / 2]);
   }
 
-  void RawMesh::weld()
+  void RawMesh::add_face(const Cell &cell, const std::string_view corners, const int group)
   {
-    check_nodes(*this);
-    double shortest = HUGE_VAL;
-    for (const Block &block : blocks)
-      for (std::size_t i = 0; i < block.nodes.size(); ++i)
-        if (const std::size_t corner = i % block.n_nodes; corner < block.n_corners)
-          if (const double length =
-                (nodes[block.nodes[i]] -
-                 nodes[block.nodes[i - corner + (corner + 1) % block.n_corners]])
-                  .norm();
-              length > 0)
-            shortest = std::min(shortest, length);
-    const double near = std::isfinite(shortest) ? 1e-3 * shortest : 0;
-
-    // Nodes that are near each other are so along any line. No lattice runs along this one.
-    const Place               line({0.5412, 0.7193, 0.4355});
-    std::vector<unsigned int> order(nodes.size()), kept(nodes.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](const unsigned int a, const unsigned int b) {
-      return line * nodes[a] < line * nodes[b];
-    });
-    for (std::size_t i = 0; i < order.size(); ++i)
-      {
-        const Place &place = nodes[order[i]];
-        kept[order[i]]     = order[i];
-        for (std::size_t j = i; j-- > 0 && line * (place - nodes[order[j]]) <= near;)
-          if ((place - nodes[order[j]]).norm() <= near)
-            {
-              kept[order[i]] = kept[order[j]];
-              break;
-            }
-      }
-    for (Block &block : blocks)
-      for (unsigned int &node : block.nodes)
-        node = kept[node];
+    Corners face;
+    for (const char corner : corners)
+      face.push_back(nodes_of(cell)[corner - '0']);
+    add({Shape::polygon, static_cast<unsigned int>(face.size())}, face.data(), group);
   }
 
-  CoarseMesh to_coarse_mesh(RawMesh            raw,
-                            const unsigned int dimension,
-                            const unsigned int space_dimension)
+  void RawMesh::add_side(const Cell &cell, const unsigned int corner, const int group)
   {
-    check_nodes(raw);
-    CoarseMesh mesh;
-    mesh.vertices = std::move(raw.nodes);
-    Seen         seen;
+    const std::array ends = {nodes_of(cell)[corner], nodes_of(cell)[(corner + 1) % cell.n_corners]};
+    add({Shape::polygon, cell.dimension()}, ends.data(), group);
+  }
+
+  void RawMesh::add_nodes(const std::vector<double> &coordinates, const unsigned int n_axes)
+  {
+    if (n_axes < 1 || n_axes > 3 || coordinates.size() % n_axes != 0)
+      throw MeshFault("has coordinates that make no whole points; save it again");
+    for (std::size_t first = 0; first < coordinates.size(); first += n_axes)
+      std::copy_n(&coordinates[first], n_axes, &nodes.emplace_back()[0]);
+  }
+
+  bool RawMesh::offer(const std::string &array, const ReadOptions &options)
+  {
+    arrays.insert(array);
+    return !array.empty() && array == options.array;
+  }
+
+  void RawMesh::set_values(const bool                 on_cells,
+                           const std::size_t          first,
+                           const std::size_t          n,
+                           const std::vector<double> &values,
+                           const ReadOptions         &options)
+  {
+    if (n == 0)
+      return;
+    const std::size_t width = values.size() / n;
+    if (width == 0 || width * n != values.size())
+      throw MeshFault(fmt::format("has {} values of {} for {} {}; save it again",
+                                  values.size(),
+                                  quote(options.array),
+                                  n,
+                                  on_cells ? "cells" : "nodes"));
+    if (options.component > width || (options.component == 0 && width > 1))
+      throw MeshFault(fmt::format("has {} components of {}; set Component to one from 1 to {}",
+                                  width,
+                                  quote(options.array),
+                                  width));
+    std::vector<double> &all = on_cells ? cell_values : node_values;
+    all.resize(std::max(all.size(), first + n), NAN);
+    for (std::size_t i = 0; i < n; ++i)
+      all[first + i] = values[i * width + std::max(options.component, 1U) - 1];
+  }
+
+  unsigned int RawMesh::dimension() const
+  {
     unsigned int highest = 0;
-    for (const RawMesh::Block &block : raw.blocks)
-      highest = std::max(highest, block.nodes.empty() ? 0 : block.dimension);
-    if (highest > dimension)
-      throw MeshFault(fmt::format("holds cells of dimension {0}; set Dimension = {0}", highest));
-    if (highest < dimension)
-      throw MeshFault(fmt::format(
-        "holds no cells of dimension {}; {}{}",
-        dimension,
-        raw.saves_only_groups ?
-          fmt::format("put the {} in a physical group too, because Gmsh saves only those, or ",
-                      std::array{"curve", "surface", "volume"}.at(dimension - 1)) :
-          "",
-        highest == 0 ? "check Dimension" :
-                       fmt::format("set Dimension = {} and Space dimension = {} to solve on its {}",
-                                   highest,
-                                   space_dimension,
-                                   highest == 1 ? "curve" : "surface")));
-    for (const RawMesh::Block &block : raw.blocks)
-      if (block.dimension == dimension && !block.nodes.empty())
-        add_cells(mesh, block, seen);
+    for (const Cell &cell : cells)
+      highest = std::max(highest, cell.dimension());
+    return highest;
+  }
 
-    const std::vector<unsigned int> vertex_of_node = drop_unused_vertices(mesh);
-    for (const auto &[edge, bulge] : std::exchange(mesh.bulges, {}))
-      mesh.bulges[{vertex_of_node[edge.first], vertex_of_node[edge.second]}] = bulge;
-    add_boundaries(mesh, raw, dimension, vertex_of_node);
-    flatten(mesh, space_dimension);
-    return mesh;
+  void Labels::add(const double label, const std::size_t index)
+  {
+    if (label != std::floor(label))
+      throw MeshFault(
+        fmt::format("has {} as the number of a {}; save the mesh again", label, kind));
+    const bool is_near =
+      label >= 0 && label < 4 * double(++n_labels) + 1e5 && far.count(label) == 0;
+    if (is_near)
+      near.resize(std::max(near.size(), std::size_t(label) + 1), no_index);
+    if (is_near ? std::exchange(near[std::size_t(label)], index) != no_index :
+                  !far.emplace(label, index).second)
+      throw MeshFault(fmt::format("lists {} {} twice; save the mesh again", kind, label));
+  }
+
+  unsigned int Labels::at(const double label) const
+  {
+    if (label >= 0 && label < double(near.size()) && label == std::floor(label) &&
+        near[std::size_t(label)] != no_index)
+      return near[std::size_t(label)];
+    const auto found = far.find(label);
+    if (found == far.end())
+      throw unlisted(kind, label);
+    return found->second;
   }
 
   std::size_t checked_count(const double       claimed,
@@ -264,4 +158,67 @@ namespace tideline
                     of_what));
     return static_cast<std::size_t>(claimed);
   }
-} // namespace tideline
+
+  unsigned int checked_node(const double number, const std::size_t n)
+  {
+    if (!(number >= 0 && number < double(n) && number == std::floor(number)))
+      throw unlisted("node", number);
+    return static_cast<unsigned int>(number);
+  }
+
+  int checked_id(const double id)
+  {
+    if (!(std::abs(id) < INT_MAX && id == std::floor(id)))
+      throw MeshFault(fmt::format("has {} where a whole number belongs; save it again", id));
+    return static_cast<int>(id);
+  }
+
+  std::size_t pick_time(const std::vector<double> &times, const ReadOptions &options)
+  {
+    if (times.empty())
+      throw MeshFault("holds a series without any time; save it again");
+    if (!options.time)
+      return times.size() - 1;
+    const auto distance = [&](const double time) { return std::abs(time - *options.time); };
+    const auto nearest =
+      std::min_element(times.begin(), times.end(), [&](const double a, const double b) {
+        return distance(a) < distance(b);
+      });
+    if (!(distance(*nearest) <= 1e-5 * std::abs(*nearest)))
+      throw MeshFault(fmt::format(
+        "holds nothing at the time {}; the nearest is {:.8g}", *options.time, *nearest));
+    return nearest - times.begin();
+  }
+
+  std::string read_beside(const ReadOptions &options, const std::string &name)
+  {
+    const std::filesystem::path path =
+      name.empty() ? options.path : find_input(options.path.parent_path(), name);
+    std::error_code ignored;
+    std::ifstream   file;
+    if (is_regular_file(path, ignored))
+      file.open(path, std::ios::binary);
+    if (!file.is_open())
+      throw MeshFault(name.empty() ? "is no ordinary file; name a mesh file" :
+                                     fmt::format("needs '{}', which cannot be read; put it there",
+                                                 excerpt(path.string())));
+
+    // A cell takes at most about 100 bytes of a file.
+    if (double(file_size(path)) / 100 * min_bytes_per_cell > available_memory())
+      throw MeshFault(
+        fmt::format("has {:.3g} GB, which is more than a tenth of the memory; use a coarser mesh",
+                    double(file_size(path)) / 1e9));
+    std::string bytes(file_size(path), '\0');
+    bytes.resize(file.read(bytes.data(), std::streamsize(bytes.size())).gcount());
+    return bytes;
+  }
+
+  std::string conversion(const ReadOptions &options, const std::string &tool)
+  {
+    const std::string name = options.path.filename().string(), stem = options.path.stem().string();
+    return tool == "gmsh" ?
+             fmt::format(
+               "convert it by: gmsh \"{}\" -save -format msh41 -o \"{}-41.msh\"", name, stem) :
+             fmt::format("convert it by: meshio convert \"{}\" \"{}-plain.vtu\"", name, stem);
+  }
+} // namespace tideline::files

@@ -1,12 +1,22 @@
 #include "base/text.h"
 #include "meshes/files/byte_cursor.h"
+#include "meshes/files/formats.h"
 
-#include <assimp/Importer.hpp>
-#include <assimp/scene.h>
 #include <fmt/format.h>
 
-namespace tideline
+#ifndef TIDELINE_WITHOUT_ASSIMP
+#  include <assimp/Importer.hpp>
+#  include <assimp/scene.h>
+#endif
+
+namespace tideline::files
 {
+#ifdef TIDELINE_WITHOUT_ASSIMP
+  RawMesh read_surface(std::string /*bytes*/, const std::string & /*extension*/)
+  {
+    throw MeshFault("needs Assimp, and this tideline was built without it; save the mesh as .vtu");
+  }
+#else
   namespace
   {
     /** Assimp believes a header, and makes up the elements that are missing. */
@@ -15,18 +25,21 @@ namespace tideline
       ByteCursor body(bytes);
       if (!body.find("end_header"))
         throw MeshFault("ends within its header; save it again");
-      body.skip_line();
+      body.line();
 
       std::size_t n_items = 0, least_bytes = 0, n = 0;
       bool        is_text = false;
       ByteCursor  header(std::string_view(bytes).substr(0, bytes.size() - body.rest.size()));
-      for (std::string_view key; (key = header.word()) != "end_header"; header.skip_line())
+      for (std::string_view key; (key = header.word()) != "end_header"; header.line())
         if (key == "format")
           is_text = header.word() == "ascii";
         else if (key == "element")
           {
             const std::string name(header.word());
-            n_items += n = checked_count(header.number({}), body.rest.size(), "of " + quote(name));
+            if (name == "tristrips" || name == "cell" || name == "tetra")
+              throw MeshFault("holds elements of the kind " + quote(name) +
+                              "; save it with faces, or as .vtu");
+            n_items += n = checked_count(header.number(), body.rest.size(), "of " + quote(name));
           }
         else if (key == "property")
           {
@@ -46,6 +59,27 @@ namespace tideline
                     is_text ? "lines" : "bytes");
     }
 
+    /** Assimp loses a vertex with a number such as .5, and passes over what it does not know. */
+    std::string checked_obj(const std::string &text)
+    {
+      std::string result;
+      for (ByteCursor file(text, '#'); file.has_word();)
+        {
+          const std::string_view key = ByteCursor(file).word();
+          if (key == "curv" || key == "curv2" || key == "surf")
+            throw MeshFault("holds the free-form shape " + quote(key) + "; export it as polygons");
+          for (const char letter : file.line())
+            {
+              if (letter == '.' && key == "v" &&
+                  std::isdigit(static_cast<unsigned char>(result.back())) == 0)
+                result += '0';
+              result += letter;
+            }
+          result += '\n';
+        }
+      return result;
+    }
+
     /** Assimp reads in single precision. */
     void check_precision(const RawMesh &mesh)
     {
@@ -58,19 +92,30 @@ namespace tideline
     }
   } // namespace
 
-  RawMesh read_surface(const std::string &bytes, const std::string &extension)
+  RawMesh read_surface(std::string bytes, const std::string &extension)
   {
+    const bool is_text = bytes.find('\0') == std::string::npos;
     if (extension == "ply")
-      check_ply(bytes);
-    if (extension == "stl" && bytes.find('\0') == std::string::npos &&
-        bytes.find("endsolid") == std::string::npos)
+      {
+        check_ply(bytes);
+        // Assimp takes a line feed after the header for part of its end, so it gets one to take.
+        if (const std::size_t end = bytes.find("end_header\n");
+            end != std::string::npos && bytes[end + 11] == '\n')
+          bytes.insert(end + 11, "\n");
+      }
+    if (extension == "obj")
+      bytes = checked_obj(bytes);
+    if (extension == "stl" && is_text &&
+        bytes.find("endfacet", bytes.rfind("endsolid")) != std::string::npos)
+      throw MeshFault("goes on after its last 'endsolid'; save it again");
+    if (extension == "stl" && is_text && bytes.find("endsolid") == std::string::npos)
       throw MeshFault("ends before 'endsolid'; save it again");
 
-    Assimp::Importer importer;
     // The line feed is the last line's end, without which Assimp drops it.
-    const std::string whole = bytes + (bytes.find('\0') == std::string::npos ? "\n" : "");
-    const aiScene    *scene =
-      importer.ReadFileFromMemory(whole.data(), whole.size(), 0, extension.c_str());
+    bytes += is_text ? "\n" : "";
+    Assimp::Importer importer;
+    const aiScene   *scene =
+      importer.ReadFileFromMemory(bytes.data(), bytes.size(), 0, extension.c_str());
     if (scene == nullptr)
       throw MeshFault(
         fmt::format("cannot be read ({}); save it again", excerpt(importer.GetErrorString())));
@@ -90,22 +135,17 @@ namespace tideline
         for (unsigned int f = 0; part.mFaces != nullptr && f < part.mNumFaces; ++f)
           if (const aiFace &face = part.mFaces[f]; face.mNumIndices > 1)
             {
-              const unsigned int n = face.mNumIndices;
-              if (mesh.blocks.empty() || mesh.blocks.back().n_nodes != n ||
-                  (n > 2 && mesh.blocks.back().group != group))
-                {
-                  RawMesh::Block &block = mesh.blocks.emplace_back(
-                    fmt::format("polygon of {} corners", n), n == 2 ? 1 : 2, n);
-                  block.n_corners = n;
-                  block.edges.clear();
-                  block.group = n > 2 ? std::optional(group) : std::nullopt;
-                }
-              for (unsigned int k = 0; k < n; ++k)
-                mesh.blocks.back().nodes.push_back(first + face.mIndices[k]);
+              Corners nodes(face.mIndices, face.mIndices + face.mNumIndices);
+              for (unsigned int &node : nodes)
+                node = first + checked_node(node, part.mNumVertices);
+              mesh.add({Shape::polygon, face.mNumIndices},
+                       nodes.data(),
+                       nodes.size() > 2 ? group : RawMesh::no_group);
             }
       }
     check_precision(mesh);
-    mesh.weld();
+    mesh.repeats_nodes = true;
     return mesh;
   }
-} // namespace tideline
+#endif
+} // namespace tideline::files

@@ -1,32 +1,20 @@
 // VTK's XML format. deal.II's reader takes only files that deal.II has written for itself.
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/text_file.h"
 #include "meshes/files/byte_cursor.h"
+#include "meshes/files/formats.h"
 #include "meshes/files/vtk_cells.h"
+#include "meshes/files/xml.h"
 
 #include <boost/beast/core/detail/base64.hpp>
-#include <boost/property_tree/xml_parser.hpp>
 #include <fmt/format.h>
 #include <zlib.h>
 
-#include <sstream>
-
-namespace tideline
+namespace tideline::files
 {
   namespace
   {
-    using Xml = boost::property_tree::ptree;
-
-    /** The XML parser recurses, so they bound its depth. */
-    constexpr std::ptrdiff_t max_tags = 10000;
-
-    std::string attribute(const Xml         &element,
-                          const std::string &name,
-                          const std::string &fallback = "")
-    {
-      return element.get("<xmlattr>." + name, fallback);
-    }
-
     /** Several padded pieces may follow each other. */
     std::string from_base64(const std::string_view text)
     {
@@ -49,7 +37,16 @@ namespace tideline
     class XmlReader
     {
     public:
-      explicit XmlReader(const std::string_view bytes)
+      /** `depth` counts the files that have led to this one. */
+      XmlReader(const std::string_view bytes,
+                const ReadOptions     &options,
+                RawMesh               &mesh,
+                std::size_t           &n_cells,
+                const unsigned int     depth)
+        : options(options)
+        , mesh(mesh)
+        , n_cells(n_cells)
+        , depth(depth)
       {
         // Appended data are no XML.
         std::string text(bytes.substr(0, bytes.find("<AppendedData")));
@@ -60,32 +57,51 @@ namespace tideline
             appended = tail.rest;
             text += "</VTKFile>";
           }
-        if (std::count(text.begin(), text.end(), '<') > max_tags)
-          throw MeshFault(fmt::format("has more than {} tags; merge its pieces", max_tags));
-        std::istringstream stream(text);
-        boost::property_tree::read_xml(stream, document);
+        document = parse_xml(text);
 
-        const Xml &file = document.get_child("VTKFile");
-        header          = encoding(attribute(file, "header_type", "UInt32"));
-        compressor      = attribute(file, "compressor");
-        if (!compressor.empty() && compressor != "vtkZLibDataCompressor")
-          throw MeshFault("is compressed by " + quote(compressor) +
-                          "; save it with zlib, or without");
-        if (attribute(file, "type") != "UnstructuredGrid")
-          throw MeshFault("is a " + quote(attribute(file, "type")) +
-                          "; save it as one unstructured grid");
-        for (const auto &[name, piece] : file.get_child("UnstructuredGrid"))
-          if (name == "Piece")
-            read_piece(piece);
+        const Xml &file        = child(document, "VTKFile");
+        header                 = encoding(attribute(file, "header_type", "UInt32"));
+        compressor             = attribute(file, "compressor");
+        const std::string type = attribute(file, "type");
+        if (type == "Collection")
+          read_collection(child(file, type));
+        else if (type == "PUnstructuredGrid" || type == "PPolyData")
+          for (const Xml *piece : children(child(file, type), "Piece"))
+            read_file(attribute(*piece, "Source"));
+        else if (type == "UnstructuredGrid" || type == "PolyData")
+          for (const Xml *piece : children(child(file, type), "Piece"))
+            read_piece(*piece, type == "PolyData");
+        else
+          throw MeshFault("is a " + quote(type) +
+                          "; apply ParaView's filter Append Datasets, and save it as .vtu");
       }
 
-      RawMesh mesh;
-
     private:
+      void read_file(const std::string &name)
+      {
+        if (depth > 1 || name.empty())
+          throw MeshFault("has a piece that is no unstructured grid; save it as one .vtu file");
+        ReadOptions own = options;
+        own.path        = find_input(options.path.parent_path(), name);
+        const XmlReader piece(read_beside(options, name), own, mesh, n_cells, depth + 1);
+      }
+
+      void read_collection(const Xml &collection)
+      {
+        const std::vector<const Xml *> sets = children(collection, "DataSet");
+        std::vector<double>            times;
+        for (const Xml *set : sets)
+          times.push_back(ByteCursor(attribute(*set, "timestep", "0")).number());
+        const double time = times[pick_time(times, options)];
+        for (std::size_t k = 0; k < sets.size(); ++k)
+          if (times[k] == time)
+            read_file(attribute(*sets[k], "file"));
+      }
+
       ByteCursor::Encoding encoding(const std::string &type) const
       {
         const bool is_big_endian =
-          attribute(document.get_child("VTKFile"), "byte_order") == "BigEndian";
+          attribute(child(document, "VTKFile"), "byte_order") == "BigEndian";
         for (const unsigned int size : {1, 2, 4, 8})
           for (const std::string kind : {"Int", "UInt", "Float"})
             if (type == kind + std::to_string(8 * size) && (kind != "Float" || size >= 4))
@@ -98,6 +114,9 @@ namespace tideline
         if (compressor.empty())
           return std::string(stored.bytes(stored.count("bytes", header)));
 
+        if (compressor != "vtkZLibDataCompressor")
+          throw MeshFault("is compressed by " + quote(compressor) +
+                          "; save it with zlib, or without");
         const std::size_t         n_blocks = stored.count("blocks", header);
         const std::vector<double> sizes    = stored.numbers(2 + n_blocks, header);
         std::string               bytes;
@@ -124,13 +143,7 @@ namespace tideline
       {
         const std::string format = attribute(array, "format");
         if (format != "binary" && format != "appended")
-          {
-            std::vector<double> values;
-            for (ByteCursor text(array.data());
-                 text.rest.find_first_not_of(" \t\r\n") != std::string_view::npos;)
-              values.push_back(text.number({}));
-            return values;
-          }
+          return ByteCursor(array.data()).all_numbers();
 
         std::string_view stored = array.data();
         if (format == "appended")
@@ -148,55 +161,65 @@ namespace tideline
                                      const char        *part,
                                      const std::string &name) const
       {
-        if (const auto arrays = piece.get_child_optional(part))
-          for (const auto &[tag, array] : *arrays)
-            if (tag == "DataArray" && (name.empty() || attribute(array, "Name") == name))
-              return values_of(array);
+        for (const Xml *arrays : children(piece, part))
+          for (const Xml *array : children(*arrays, "DataArray"))
+            if (name.empty() || attribute(*array, "Name") == name)
+              return values_of(*array);
         return {};
       }
 
-      void read_piece(const Xml &piece)
+      void read_piece(const Xml &piece, const bool has_polygon_data)
       {
-        VtkCells cells{find_array(piece, "Points", ""),
-                       find_array(piece, "Cells", "connectivity"),
-                       find_array(piece, "Cells", "offsets"),
-                       find_array(piece, "Cells", "types"),
-                       {}};
-        for (const char *name : VtkCells::group_arrays)
-          if (cells.groups.empty())
-            cells.groups = find_array(piece, "CellData", name);
-        for (const auto &[claim, found] :
-             {std::pair{"NumberOfPoints", double(cells.points.size()) / 3},
-              {"NumberOfCells", double(cells.types.size())}})
-          if (piece.get(std::string("<xmlattr>.") + claim, -1.) != found)
+        const auto check = [&](const std::string &claim, const std::size_t found) {
+          if (piece.get("<xmlattr>." + claim, 0.) != double(found))
             throw MeshFault(
-              fmt::format("claims {} = {}, but has {:.0f}; save it again, with three coordinates",
+              fmt::format("claims {} = {}, but has {}; save it again, with three coordinates",
                           claim,
                           quote(attribute(piece, claim)),
                           found));
-        cells.add_to(mesh);
+        };
+        VtkCells   cells(mesh, options, n_cells);
+        const auto append = [&](const char *part, const std::vector<double> &types) {
+          const std::vector<double> ends = find_array(piece, part, "offsets");
+          check(std::string("NumberOf") + part, ends.size());
+          cells.append(find_array(piece, part, "connectivity"), ends, types);
+        };
+        const std::vector<double> points = find_array(piece, "Points", "");
+        check("NumberOfPoints", points.size() / 3);
+        mesh.add_nodes(points);
+        if (has_polygon_data)
+          for (std::size_t k = 0; k < 4; ++k)
+            append(std::array{"Verts", "Lines", "Polys", "Strips"}[k],
+                   {VtkCells::polygon_data_types[k]});
+        else
+          append("Cells", find_array(piece, "Cells", "types"));
+
+        for (const bool on_cells : {false, true})
+          for (const Xml *arrays : children(piece, on_cells ? "CellData" : "PointData"))
+            for (const Xml *array : children(*arrays, "DataArray"))
+              cells.offer(attribute(*array, "Name"), on_cells, [&] { return values_of(*array); });
+        cells.add_to_mesh();
+        n_cells += cells.size();
       }
 
+      const ReadOptions &options;
+      RawMesh           &mesh;
+      std::size_t       &n_cells;
+      const unsigned int depth;
+
       Xml                  document;
-      ByteCursor::Encoding header;
+      ByteCursor::Encoding header = ByteCursor::text;
       std::string          compressor;
       std::string_view     appended;
       bool                 appends_text = false;
     };
   } // namespace
 
-  RawMesh read_vtu(const std::string_view bytes)
+  RawMesh read_vtu(const std::string_view bytes, const ReadOptions &options)
   {
-    try
-      {
-        RawMesh mesh = XmlReader(bytes).mesh;
-        mesh.weld();
-        return mesh;
-      }
-    catch (const boost::property_tree::ptree_error &error)
-      {
-        throw MeshFault(
-          fmt::format("is not a whole VTU file ({}); save it again", excerpt(error.what())));
-      }
+    RawMesh         mesh;
+    std::size_t     n_cells = 0;
+    const XmlReader whole(bytes, options, mesh, n_cells, 0);
+    return mesh;
   }
-} // namespace tideline
+} // namespace tideline::files
