@@ -53,7 +53,7 @@ namespace tideline
         if (n_intervals > 0 && !times.empty() && times.back() < state.time())
           write(run, state);
         if (!run.directory.empty() && film.time < state.time())
-          film.add(run, state);
+          film.add(run, state, /*is_last=*/true);
       }
 
       void serialize(Archive &archive) override
@@ -134,11 +134,13 @@ namespace tideline
         sketch(run, state, Film::usual_length);
       }
 
-      /** Adds to the report's film, if that leaves it about so long. */
+      /** Adds to the report's film at a listed time, or if that leaves it about so long. */
       void sketch(const Run &run, const State &state, const unsigned int length)
       {
-        if (state.time() - film.time >= 0.99 * (run.end - run.start) / length)
-          film.add(run, state);
+        if (state.time() - film.time >= 0.99 * (run.end - run.start) / length ||
+            (listed.size() <= Film::usual_length &&
+             std::binary_search(listed.begin(), listed.end(), state.time())))
+          film.add(run, state, state.time() >= run.end);
       }
 
       /** Frames after the checkpoint come again, perhaps in other pieces. */

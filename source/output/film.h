@@ -9,29 +9,44 @@ namespace tideline
 {
   /**
    * The pictures of the report, a line of JSON each. They go to a file as they come, so that a
-   * resumed run has the earlier ones.
+   * resumed run has the earlier ones. report/page/film.js reads them, and describes their format.
    */
   class Film
   {
   public:
     static constexpr const char *file_name = "report-frames.jsonl";
 
-    /** It is sized for about so many pictures. */
+    /** The film is sized for about so many pictures. */
     static constexpr unsigned int usual_length = 50;
 
-    void add(const Run &run, const State &state);
+    /** The last picture shows the answer, so it gets more nodes than the others. */
+    void add(const Run &run, const State &state, bool is_last);
 
     /** Drops the pictures from after the checkpoint. */
     void resume(const Run &run);
 
     void serialize(Archive &archive);
 
-    /** Of the last picture. */
+    /** The last picture so far has this time. */
     double time = -HUGE_VAL;
 
   private:
-    /** Of the grid, and then of each of its supports. */
-    std::vector<Sketch> sketches;
+    /** The whole grid, or one of its supports. */
+    struct Part
+    {
+      Sketch                outside;
+      std::optional<Sketch> inside;
+    };
+
+    void divide(const Grid                      &grid,
+                const std::vector<std::int32_t> &front,
+                std::size_t                      max_nodes,
+                MPI_Comm                         communicator);
+
+    bool is_thinned() const;
+
+    /** The first is the whole grid, and its supports follow. */
+    std::vector<Part> parts;
 
     unsigned int n_remeshings = 0;
 

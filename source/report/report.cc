@@ -9,19 +9,29 @@
 
 #include <fstream>
 
-// The assembler copies a file into the library. CMake gives the paths.
-#define TIDELINE_EMBED(name, path)                                                                 \
-  asm(".pushsection .rodata\n.hidden " #name "\n.global " #name "\n" #name ": .incbin \"" path     \
-      "\"\n.byte 0\n.popsection");                                                                 \
+// The assembler copies files into the library, as one string. CMake gives the paths.
+#define TIDELINE_FILE(path) ".incbin \"" path "\"\n.byte 10\n"
+#define TIDELINE_OWN_FILE(name) TIDELINE_FILE(TIDELINE_PAGE_FOLDER "/" name)
+#define TIDELINE_EMBED(name, files)                                                                \
+  asm(".pushsection .rodata\n.hidden " #name "\n.global " #name "\n" #name ":\n" files             \
+      ".byte 0\n.popsection");                                                                     \
   extern "C" const char name
 
-TIDELINE_EMBED(tideline_page, TIDELINE_PAGE_FOLDER "/page.html");
-TIDELINE_EMBED(tideline_film_js, TIDELINE_PAGE_FOLDER "/film.js");
-TIDELINE_EMBED(tideline_view_js, TIDELINE_PAGE_FOLDER "/view.js");
-TIDELINE_EMBED(tideline_page_js, TIDELINE_PAGE_FOLDER "/page.js");
-TIDELINE_EMBED(tideline_three_js, TIDELINE_THREE_JS);
-TIDELINE_EMBED(tideline_orbit_js, TIDELINE_ORBIT_JS);
-TIDELINE_EMBED(tideline_chart_js, TIDELINE_CHART_JS);
+TIDELINE_EMBED(tideline_page, TIDELINE_OWN_FILE("page.html"));
+TIDELINE_EMBED(tideline_three_js, TIDELINE_FILE(TIDELINE_THREE_JS));
+TIDELINE_EMBED(tideline_chart_js, TIDELINE_FILE(TIDELINE_CHART_JS));
+// clang-format off
+TIDELINE_EMBED(tideline_page_js,
+               TIDELINE_OWN_FILE("scales.js")
+               TIDELINE_OWN_FILE("shapes.js")
+               TIDELINE_OWN_FILE("film.js")
+               TIDELINE_OWN_FILE("camera.js")
+               TIDELINE_OWN_FILE("painter.js")
+               TIDELINE_OWN_FILE("panel.js")
+               TIDELINE_OWN_FILE("plot.js")
+               TIDELINE_OWN_FILE("player.js")
+               TIDELINE_OWN_FILE("page.js"));
+// clang-format on
 
 namespace tideline
 {
@@ -50,7 +60,7 @@ namespace tideline
           const std::string *mesh = nullptr;
           for (std::size_t i = 0; i < lines.size(); ++i)
             {
-              const bool has_mesh = lines[i].find("\"mesh\"") != std::string::npos;
+              const bool has_mesh = lines[i].find("\"mesh\":{") != std::string::npos;
               mesh                = has_mesh ? &lines[i] : mesh;
               if (i % stride != 0 && i + 1 < lines.size())
                 continue;
@@ -65,7 +75,7 @@ namespace tideline
     }
 
     /** The columns by name, with evenly many rows left out of a long table. */
-    nlohmann::json columns_of(const std::filesystem::path &file)
+    nlohmann::ordered_json columns_of(const std::filesystem::path &file, const double max_rows)
     {
       std::ifstream stream(file);
       const auto    n_rows = std::count(std::istreambuf_iterator<char>(stream), {}, '\n') - 1;
@@ -73,9 +83,9 @@ namespace tideline
       std::getline(stream.seekg(0), line);
       const std::vector<std::string> names  = split(line, ',');
       const auto                     stride = static_cast<long>(
-        1 + double(n_rows) / std::min(2000., max_plotted / double(names.size() + 1)));
+        1 + double(n_rows) / std::min(max_rows, max_plotted / double(names.size() + 1)));
 
-      nlohmann::json columns = nlohmann::json::object();
+      auto columns = nlohmann::ordered_json::object();
       for (long row = 0; row < n_rows && std::getline(stream, line); ++row)
         if (row % stride == 0 || row + 1 == n_rows)
           {
@@ -99,7 +109,8 @@ namespace tideline
        nlohmann::ordered_json::parse(
          read_file(folder / "summary.json").value_or("{}"), nullptr, false)},
       {"parameters", read_file(folder / "parameters.prm").value_or("").substr(0, 300000)},
-      {"statistics", columns_of(folder / "statistics.csv")}};
+      {"statistics", columns_of(folder / "statistics.csv", 2000)},
+      {"profiles", columns_of(folder / "profiles.csv", max_plotted)}};
     if (study != nullptr)
       {
         data["study"] = {{"title", study->title},
@@ -120,12 +131,7 @@ namespace tideline
         (json.find('<') == std::string::npos ? json :
                                                boost::replace_all_copy(json, "<", "\\u003c")) +
         "</script>\n";
-    for (const char *code : {&tideline_three_js,
-                             &tideline_orbit_js,
-                             &tideline_chart_js,
-                             &tideline_film_js,
-                             &tideline_view_js,
-                             &tideline_page_js})
+    for (const char *code : {&tideline_three_js, &tideline_chart_js, &tideline_page_js})
       scripts += "<script>" + std::string(code) + "</script>\n";
 
     std::string page = &tideline_page;

@@ -116,6 +116,9 @@ namespace tideline::finite_element
         }
     if (!mesh.labels.regions.empty())
       grid.cell_regions = region_ids_of_own_cells(mesh);
+    for (const Region &region : mesh.labels.regions)
+      if (!region.name.empty())
+        grid.region_names[region.id] = region.name;
     return grid;
   }
 } // namespace tideline::finite_element

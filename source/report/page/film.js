@@ -1,130 +1,116 @@
-// Turns the pictures that a run has stored into triangles.
+// Reads the pictures that a run has stored, and gives them as shapes.
+//
+// A picture has a `time` and `pieces`; before the processes' pieces were joined, there was one for each. A piece is
+// a sketch of the whole grid, with `parts` for the species that live elsewhere, which these name in `holds`. Any of
+// them may have the `inside` of a solid. A sketch has arrays in `axes` and in `species`, where the picture's `fields`
+// follow the species, and it has a `mesh` if that is new. An array is [low, high, base64, unit].
+/* global span */
 /* exported Film */
 "use strict";
 
 function unpack(text) {
   const bytes = atob(text);
-  return Uint16Array.from({length: bytes.length / 2},
-    (_, i) => bytes.charCodeAt(2 * i) + 256 * bytes.charCodeAt(2 * i + 1));
+  const numbers = new Uint16Array(bytes.length / 2);
+  for (let i = 0; i < numbers.length; ++i)
+    numbers[i] = bytes.charCodeAt(2 * i) + 256 * bytes.charCodeAt(2 * i + 1);
+  return numbers;
 }
 
-function expand([low, high, text]) {
-  return Array.from(unpack(text), step => low + (high - low) * step / 65535);
+/** The steps are even in asinh(value/unit), or with a unit of 0 in the value. Older arrays have no unit and no gaps. */
+function expand([low, high, text, unit]) {
+  const nSteps = unit === undefined ? 65535 : 65534;
+  const [first, last] = [low, high].map(value => unit ? Math.asinh(value / unit) : value);
+  return Float64Array.from(unpack(text), step => {
+    const warped = first + (last - first) * step / nSteps;
+    return step > nSteps ? NaN : unit ? unit * Math.sinh(warped) : warped;
+  });
 }
 
-/** A process's piece of the whole mesh, and its parts for species that do not live everywhere. */
-function partsOf(piece) {
-  return [piece, ...piece.parts || []];
+function sketchesOf(piece) {
+  return [piece, ...piece.parts || []].flatMap(part => part.inside ? [part, part.inside] : [part]);
 }
 
 class Film {
-  constructor(pictures) {
-    // A picture stores a mesh only where that is new.
+  constructor(pictures, species) {
     let before = [];
     for (const {pieces} of pictures) {
-      pieces.forEach((piece, p) => partsOf(piece).forEach((part, k) => {
-        part.mesh = part.mesh || partsOf(before[p])[k].mesh;
+      pieces.forEach((piece, p) => sketchesOf(piece).forEach((sketch, k) => {
+        sketch.mesh = sketch.mesh || sketchesOf(before[p])[k].mesh;
       }));
       before = pieces;
     }
+    const last = pictures[pictures.length - 1];
+    const [whole] = last.pieces;
     this.pictures = pictures;
-    this.nAxes = pictures[0].pieces[0].axes.length;
-    this.isThinned = before.flatMap(partsOf).some(part => part.mesh.thinned);
-    this.box = [0, 1, 2].map(axis => axis < this.nAxes ? this.range("axes", axis) : [0, 0]);
-    this.size = Math.max(...this.box.map(([low, high]) => high - low)) || 1;
+    this.times = pictures.map(picture => picture.time);
+    this.species = species;
+    this.names = [...species, ...last.fields || []];
+    this.nAxes = whole.axes.length;
+    this.isSolid = Boolean(whole.inside);
+    this.dimension = this.isSolid ? 3 : whole.mesh.corners - 1;
+    this.box = [0, 1, 2].map(axis => axis < this.nAxes ? this.extent(axis) : [0, 0]);
+
+    const ids = new Set(pictures.flatMap(picture => picture.pieces.flatMap(sketchesOf))
+      .flatMap(({mesh}) => (mesh.regions || []).filter((_, i) => i % 2 === 0)));
+    /** The names of the regions, by id. */
+    this.regions = new Map([...ids].sort((a, b) => a - b)
+      .map(id => [id, last.regions?.[id] || (id < 0 ? "elsewhere" : `region ${id}`)]));
   }
 
-  /** Of an axis or a species, over some pictures or over all. */
-  range(kind, index, pictures = this.pictures) {
-    const arrays = pictures.flatMap(picture => picture.pieces.flatMap(partsOf).map(part => part[kind][index]))
-      .filter(array => array[2] !== "");
-    return arrays.length === 0 ? [0, 0] :
-      arrays.reduce(([low, high], array) => [Math.min(low, array[0]), Math.max(high, array[1])]);
+  isThinned(index) {
+    return this.pictures[index].pieces.flatMap(sketchesOf).some(sketch => sketch.mesh.thinned);
   }
 
-  /** One picture, with the pieces of all processes joined, and scaled to the size 1. */
-  read(index, species) {
-    const pieces = this.pictures[index].pieces
-      .map(piece => (piece.parts || []).find(part => part.holds.includes(species)) || piece);
-    const {diagonals, corners} = pieces[0].mesh;
-    const all = {points: [], values: [], cells: [], front: [], diagonals, corners};
-    pieces.forEach(piece => {
-      for (const part of ["cells", "front"])
-        unpack(piece.mesh[part]).forEach(node => all[part].push(all.values.length + node));
-      const axes = piece.axes.map(expand);
-      expand(piece.species[species]).forEach((value, i) => {
-        all.values.push(value);
-        all.points.push(this.box.map(([low, high], axis) =>
-          axis < this.nAxes ? (axes[axis][i] - (low + high) / 2) / this.size : 0));
+  /** The range of an axis, in one picture or in all. */
+  extent(axis, index) {
+    return this.rangeOver(index, sketch => sketch.axes[axis]);
+  }
+
+  /** The range of a species or a field, in one picture or in all. */
+  range(name, index) {
+    return this.rangeOver(index, (sketch, picture) => sketch.species[this.placeOf(name, picture)]);
+  }
+
+  rangeOver(index, arrayOf) {
+    return span((index === undefined ? this.pictures : [this.pictures[index]])
+      .flatMap(picture => picture.pieces.flatMap(sketchesOf).map(sketch => arrayOf(sketch, picture)))
+      .flatMap(array => array?.[2] ? array.slice(0, 2) : []));
+  }
+
+  /** A resumed run may have other fields than before. */
+  placeOf(name, picture) {
+    return [...this.species, ...picture.fields || []].indexOf(name);
+  }
+
+  /** Whether a species or a field is drawn on the whole grid. */
+  isEverywhere(name) {
+    const last = this.pictures[this.pictures.length - 1];
+    return !(last.pieces[0].parts || []).some(part => part.holds.includes(this.placeOf(name, last)));
+  }
+
+  /** Where a species or a field lives, with its values. Without a name, this is the whole grid. */
+  shape(index, name = null, wantsInside = false) {
+    const picture = this.pictures[index];
+    const s = this.placeOf(name, picture);
+    const sketches = picture.pieces.map(piece => (piece.parts || []).find(part => part.holds.includes(s)) || piece)
+      .map(part => wantsInside && part.inside || part);
+    const {corners, diagonals} = sketches[0].mesh;
+    const shape = {corners, diagonals, points: [], values: [], cells: [], regions: [], front: []};
+    for (const {mesh, axes, species} of sketches) {
+      const first = shape.values.length;
+      for (const kind of ["cells", "front"])
+        for (const node of unpack(mesh[kind]))
+          shape[kind].push(first + node);
+      for (let i = 0; i < mesh.regions?.length; i += 2)
+        for (let n = 0; n < mesh.regions[i + 1]; ++n)
+          shape.regions.push(mesh.regions[i]);
+      const [x, y, z] = axes.map(expand);
+      const values = s < 0 ? null : expand(species[s]);
+      x.forEach((_, i) => {
+        shape.points.push(x[i], y ? y[i] : 0, z ? z[i] : 0);
+        shape.values.push(values ? values[i] : name === null ? 0 : NaN);
       });
-    });
-    for (let k = 0; corners === 2 && k < all.cells.length; k += 2)
-      if (all.cells[k] === all.cells[k + 1]) { // a point needs some width to show its colour
-        const [x, y, z] = all.points[all.cells[k]];
-        all.points[all.cells[k]] = [x - 0.012, y, z];
-        all.cells[k + 1] = all.points.push([x + 0.012, y, z]) - 1;
-        all.values.push(all.values[all.cells[k]]);
-      }
-    return all;
-  }
-
-  /** Points, their values, triangles, and the lines of the mesh and of the front. */
-  scene(index, species) {
-    if (this.nAxes === 1)
-      return this.spaceAndTime(index, species);
-    const scene = this.read(index, species);
-    if (scene.corners === 2)
-      return this.ribbon(scene);
-    const {cells} = scene;
-    scene.edges = cells.flatMap((node, i) =>
-      i % 3 < 2 ? [node, cells[i + 1]] : scene.diagonals ? [] : [node, cells[i - 2]]);
-    return scene;
-  }
-
-  /** A curve in the plane needs some width to show its colours. */
-  ribbon(curve) {
-    const scene = {points: [], values: [], cells: [], edges: [], front: []};
-    for (let i = 0; i < curve.cells.length; i += 2) {
-      const [a, b] = [curve.points[curve.cells[i]], curve.points[curve.cells[i + 1]]];
-      const scale = 0.012 / (Math.hypot(b[0] - a[0], b[1] - a[1]) || 1);
-      const n = scene.points.length;
-      for (const node of [curve.cells[i], curve.cells[i + 1]])
-        for (const side of [-scale, scale]) {
-          const [x, y, z] = curve.points[node];
-          scene.points.push([x + side * (b[1] - a[1]), y - side * (b[0] - a[0]), z]);
-          scene.values.push(curve.values[node]);
-        }
-      scene.cells.push(n, n + 1, n + 2, n + 1, n + 3, n + 2);
-      scene.edges.push(n, n + 1);
     }
-    return scene;
-  }
-
-  /** An interval at all times, from the bottom up. A line marks the chosen one. */
-  spaceAndTime(index, species) {
-    const scene = {points: [], values: [], cells: [], edges: [], front: []};
-    const [start, end] = [this.pictures[0].time, this.pictures[this.pictures.length - 1].time];
-    const height = i => end > start ? 0.8 * ((this.pictures[i].time - start) / (end - start) - 0.5) : 0;
-    const rows = this.pictures.map((_, i) => this.read(i, species));
-    rows.forEach((row, i) => {
-      // On another mesh the nodes are others, so the row stands for both ends.
-      const meshOf = k => this.pictures[k].pieces.map(piece => piece.mesh.cells).join();
-      const next = rows[i + 1] && meshOf(i + 1) === meshOf(i) ? rows[i + 1] : row;
-      const top = rows.length === 1 ? 0.1 : height(Math.min(i + 1, rows.length - 1));
-      const [n, m] = [scene.points.length, row.points.length];
-      for (const [line, y] of [[row, height(i)], [next, top]])
-        line.points.forEach(([x], node) => {
-          scene.points.push([x, y, 0]);
-          scene.values.push(line.values[node]);
-        });
-      for (let k = 0; k < row.cells.length; k += 2) {
-        const [a, b] = [n + row.cells[k], n + row.cells[k + 1]];
-        scene.cells.push(a, b, a + m, b, b + m, a + m);
-        scene.edges.push(a, a + m, b, b + m);
-        if (i === index)
-          scene.front.push(a, b);
-      }
-    });
-    return scene;
+    return shape;
   }
 }

@@ -1,168 +1,143 @@
 // Fills the page. Text from the run goes in as text, and never as markup.
-/* global Chart, Film, View, viridis */
+/* global Film, Player, Plot, brief, viridis */
+/* exported element, append */
 "use strict";
 
 const element = id => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
 const pictures = JSON.parse(element("pictures").textContent);
-const names = Object.keys(data.summary.species || {});
-
-// Okabe and Ito's colours, which the colour-blind can tell apart.
-const colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const {summary, statistics} = data;
+const species = Object.keys(summary.species || {});
+const quantities = Object.keys(summary.quantities || {});
+const isSteady = summary.integrator === "steady";
 
 function append(parent, tag, text = "") {
   return Object.assign(parent.appendChild(document.createElement(tag)), {textContent: text});
 }
 
-function brief(value, digits = 4) {
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  return size !== 0 && (size < 1e-3 || size >= 1e5) ? rounded.toExponential() : String(rounded);
+/** The value of a key whose name occurs once, without the comment that gives its default. */
+function parameter(key) {
+  return data.parameters.match(new RegExp(`^ *set ${key} *= *([^#\\n]*)`, "m"))?.[1].trim() || "";
 }
 
-/** `curves` are pairs of a name and its points. */
-function plot(parent, title, curves, {abscissa = "t", logarithmic = "", marks = false} = {}) {
-  const axis = name => ({
-    type: logarithmic.includes(name) ? "logarithmic" : "linear",
-    bounds: name === "x" && !marks ? "data" : "ticks",
-    title: {display: name === "x", text: abscissa},
-    ticks: {maxTicksLimit: marks ? 12 : 6, maxRotation: 0, callback: value => brief(value, 7)},
-    afterBuildTicks: scale => {
-      const digits = scale.max > 300 * scale.min ? /^1/ : /^[125]/;
-      if (scale.type === "logarithmic")
-        scale.ticks = scale.ticks.filter(({value}) => digits.test(value.toExponential(3)));
-    },
-  });
-  const datasets = curves.map(([label, points], i) => ({
-    label,
-    data: points.map(([x, y]) => ({x, y})),
-    borderColor: colours[i % colours.length],
-    backgroundColor: colours[i % colours.length],
-    borderDash: [[], [6, 3], [2, 2], [9, 3, 2, 3]][Math.floor(i / colours.length) % 4],
-    pointStyle: ["circle", "triangle", "rect", "star"][Math.floor(i / colours.length) % 4],
-    borderWidth: 1.5,
-    pointRadius: marks || points.length === 1 ? 3.5 : 0,
-    showLine: true,
-  }));
-  const scales = {x: axis("x"), y: axis("y")};
-
-  // Rounding must not fill the plot of a quantity that is conserved.
-  const values = curves.flatMap(([, points]) => points.map(([, y]) => y)).filter(y => y !== null);
-  const size = values.reduce((largest, y) => Math.max(largest, Math.abs(y)), 0);
-  if (size > 0 && values.every(y => Math.abs(y - values[0]) < 1e-6 * size))
-    Object.assign(scales.y, {suggestedMin: values[0] - 0.1 * size, suggestedMax: values[0] + 0.1 * size});
-
-  return new Chart(append(parent, "canvas"), {type: "scatter", data: {datasets}, options: {
-    animation: false,
-    maintainAspectRatio: false,
-    interaction: {mode: "nearest", intersect: false},
-    scales,
-    plugins: {
-      title: {display: true, text: title},
-      legend: {display: curves.length > 1 && curves.length < 40,
-        labels: {boxWidth: 8, boxHeight: 8, usePointStyle: true}},
-      tooltip: {callbacks: {
-        label: ({dataset, raw}) => `${dataset.label}: ${brief(raw.y, 7)} at ${brief(raw.x)}`}},
-    },
-  }});
-}
+const nTurnedAxes = {cylindrical: 1, spherical: 2}[parameter("Symmetry")] || 0;
+const labels = [nTurnedAxes > 0 ? "x (radius)" : "x", "y", "z"];
+const sizeName = ["Size", "Length", "Area", "Volume"][Number(parameter("Dimension")) + nTurnedAxes] || "Size";
 
 function describeRun() {
-  const {summary} = data;
   document.title = element("title").textContent = data.title;
-  element("outcome").textContent = `${summary.status} at t = ${brief(summary.time, 6)}; ` +
-    `${summary.nodes} nodes; ${summary.integrator}, ${summary.steps} steps and ` +
-    `${summary.rejected_steps} rejected ones in ${brief(summary.seconds.time_loop, 2)} s`;
+  const status = summary.status[0].toUpperCase() + summary.status.slice(1);
+  element("outcome").textContent = isSteady && summary.status === "finished" ? "This is the steady state." :
+    `${status} at t = ${brief(summary.time, 6)}.`;
   if (summary.message)
     append(element("notes"), "p", summary.message).className = "failure";
   for (const warning of summary.warnings)
     append(element("notes"), "p", "Warning: " + warning);
   element("parameters").textContent = data.parameters;
 
-  const keys = [...new Set(names.flatMap(name => Object.keys(summary.species[name])))];
+  for (const [name, value] of [...Object.entries(summary.quantities || {}), [sizeName, summary.measure],
+    ...species.map(name => [`L2 error of ${name}`, summary.species[name].l2_error])])
+    if (typeof value === "number") {
+      const figure = append(element("answers"), "div");
+      append(figure, "dt", name);
+      append(figure, "dd", brief(value, 5));
+    }
+
+  const keys = [...new Set(species.flatMap(name => Object.keys(summary.species[name])))];
   const head = append(element("figures"), "tr");
-  for (const key of names.length > 0 ? ["at the end", ...keys] : [])
-    append(head, "th", key.replace("_", " "));
-  for (const name of names) {
+  for (const key of species.length > 0 ? ["at the end", ...keys] : [])
+    append(head, "th", key.replace("_", " ").replace("l2", "L2"));
+  for (const name of species) {
     const row = append(element("figures"), "tr");
     for (const value of [name, ...keys.map(key => summary.species[name][key])])
       append(row, "td", typeof value === "number" ? brief(value, 5) : value || "");
   }
 }
 
+/** Makes plots from pairs of a title and its curves, and draws them again when a check box changes. */
+function addPlots(parent, contents, optionsNow, boxes = []) {
+  for (const [title, curves] of contents) {
+    const plot = new Plot(element(parent), title);
+    const show = () => plot.show(curves, optionsNow(title));
+    boxes.forEach(id => element(id).addEventListener("input", show));
+    show();
+  }
+}
+
+function curveOf(key, label = key) {
+  return {label, points: statistics[key].map((y, i) => [statistics.time[i], y])};
+}
+
 function plotHistory() {
-  const columns = data.statistics;
-  const curve = (label, key) => [label, columns[key].map((y, i) => [columns.time[i], y])];
-  const add = (...rest) => plot(append(element("plots"), "div"), ...rest);
-  add("Mass", names.map(name => curve(name, "mass_" + name)));
-  add("Extremes", names.flatMap(name =>
-    ["max", "min"].map(end => curve(`${end} ${name}`, `${end}_${name}`))));
-  add("Step size", [["step", columns.step_size.map((y, i) => [columns.time[i], y || null])]], {logarithmic: "y"});
-  if (pictures.length > 0 && "quality" in pictures[0])
-    add("Worst cell quality (1 is regular)",
-      [["quality", pictures.map(({time, quality}) => [time, quality])]]);
-  else
-    add("Area", [curve("area", "measure")]);
-  const probes = Object.keys(columns).filter(key => /^(probe|fixed)\d/.test(key));
-  if (probes.length > 0)
-    add("Probes", probes.map(key => curve(key, key)));
-  for (const key of Object.keys(data.summary.quantities || {}))
-    add(key, [curve(key, key)]);
+  const probes = Object.keys(statistics).filter(key => /^(probe|fixed)\d+_/.test(key));
+  // Species may differ in size by orders, so each has its own plots unless they are many.
+  const groups = species.length > 8 ? [species] : species.map(name => [name]);
+  const about = (what, group) => group.length === 1 ? `${what} of ${group[0]}` : what;
+  const contents = [
+    ...quantities.filter(key => key in statistics).map(key => [key, [curveOf(key)]]),
+    [`${sizeName} of the domain`, [curveOf("measure", sizeName)]],
+    ...groups.map(group => [about("Probes", group), probes
+      .filter(key => group.includes(key.replace(/^[^_]*_/, ""))).map(key => curveOf(key))]),
+    ...groups.flatMap(group => [
+      [about("Mass", group), group.map(name => curveOf("mass_" + name, name))],
+      [about("Extremes", group), group.flatMap(name =>
+        ["max", "min"].map(end => curveOf(`${end}_${name}`, `${end} ${name}`)))]]),
+  ];
+  element("history").hidden = false;
+  addPlots("plots", contents.filter(([, curves]) => curves.length > 0),
+    () => ({logarithmic: ["x", "y"].filter(axis => element("logarithmic-" + axis).checked).join()}),
+    ["logarithmic-x", "logarithmic-y"]);
 }
 
-function play() {
-  const film = new Film(pictures);
-  const extent = film.box.map(([low, high]) => (high - low) / film.size);
-  const view = new View(element("picture"), film.nAxes === 3, film.nAxes === 1 ? [1, 0.8] : extent);
-  const [slider, species] = [element("time"), element("species")];
-  const show = () => {
-    const [index, s] = [Number(slider.value), species.selectedIndex];
-    const [low, high] = film.range("species", s, element("rescale").checked ? [pictures[index]] : pictures);
-    view.show(film.scene(index, s), [low, high], element("mesh").checked);
-    element("clock").textContent = "t = " + brief(pictures[index].time);
-    const digits = high > low ? 3 + Math.log10(Math.max(-low, high) / (high - low)) : 4;
-    element("ticks").replaceChildren();
-    for (const share of [1, 0.75, 0.5, 0.25, 0])
-      append(element("ticks"), "span", brief(low + share * (high - low), Math.min(Math.max(Math.round(digits), 3), 7)));
-  };
-
-  for (const name of names)
-    append(species, "option", name);
-  element("rescale").parentNode.hidden = film.nAxes === 1; // all times are in the picture
-  slider.max = pictures.length - 1;
-  slider.value = slider.max;
-  element("bar").style.background = `linear-gradient(to top, ${viridis})`;
-  element("caption").textContent = film.box.slice(0, film.nAxes)
-    .map(([low, high], axis) => `${"xyz"[axis]} from ${brief(low, 3)} to ${brief(high, 3)}`).join(", ") +
-    [", and time runs upwards.", ". Drag to move, scroll to zoom.", ". Drag to turn, scroll to zoom."][film.nAxes - 1] +
-    (film.isThinned ? " The mesh is thinned out here; solution.pvd has all of it." : "");
-  for (const type of ["input", "change"])
-    element("controls").addEventListener(type, show);
-
-  let timer = null;
-  const toggle = () => {
-    element("play").textContent = timer ? "Play" : "Pause";
-    timer = timer ? clearInterval(timer) : setInterval(() => {
-      slider.value = (Number(slider.value) + 1) % pictures.length;
-      show();
-      if (slider.value === slider.max)
-        toggle();
-    }, Math.max(5000 / pictures.length, 40));
-  };
-  element("play").addEventListener("click", toggle);
-  show();
+/** Plots profiles.csv, with a curve for each time. */
+function plotListedProfiles() {
+  const {time, distance} = data.profiles;
+  const times = [...new Set(time)];
+  const colourOf = k => viridis[Math.round((viridis.length - 2) * (1 - k / Math.max(times.length - 1, 1)))];
+  const contents = Object.keys(data.profiles).filter(key => !["time", "distance", "x", "y", "z"].includes(key))
+    .map(key => [key, times.map((t, k) => ({label: "t = " + brief(t), colour: colourOf(times.length > 1 ? k : 1),
+      points: time.flatMap((own, i) => own === t ? [[distance[i], data.profiles[key][i]]] : [])}))]);
+  element("listed").hidden = false;
+  element("listed").querySelector("h2").textContent = "Along the line through " + parameter("Profile");
+  addPlots("listed-plots", contents,
+    () => ({abscissa: "distance along the line", logarithmic: element("logarithmic").checked ? "y" : ""}),
+    ["logarithmic"]);
 }
 
-describeRun();
-if (data.study) {
-  const {title, table, abscissa, curves} = data.study;
+function describeSolver() {
+  const overPictures = key => [{label: key,
+    points: pictures.filter(picture => key in picture).map(picture => [picture.time, picture[key]])}];
+  element("effort").textContent = `The mesh has ${summary.nodes} nodes` +
+    (summary.remeshings > 0 ? `, and was replaced ${summary.remeshings} times. ` : ". ") +
+    (isSteady ? "The steady solve took" :
+      `The integrator ${summary.integrator} took ${summary.steps} steps, with ${summary.rejected_steps} rejected, in`) +
+    ` ${brief(summary.seconds.time_loop, 2)} s.`;
+  if (statistics.time?.length > 1)
+    addPlots("solver-plots", [
+      ["Step size", [{label: "step", points: curveOf("step_size").points.slice(1)}]],
+      ["Worst cell quality (1 is regular)", overPictures("quality")],
+      ...summary.remeshings > 0 ? [["Nodes", overPictures("nodes")]] : [],
+    ].filter(([, [curve]]) => curve.points.length > 0), title => ({logarithmic: title === "Step size" ? "y" : ""}));
+}
+
+function showStudy({title, table, abscissa, curves}) {
   element("study").hidden = false;
   element("study").querySelector("h2").textContent = title;
   element("study").querySelector("pre").textContent = table;
-  plot(element("study-plot"), "Error", curves, {abscissa, logarithmic: "xy", marks: true});
+  addPlots("study-plot", [["Error", curves.map(([label, points]) => ({label, points, marks: true}))]],
+    () => ({abscissa, logarithmic: "xy"}));
 }
-if (names.length > 0 && data.statistics.time)
+
+describeRun();
+if (data.study)
+  showStudy(data.study);
+if (species.length > 0 && pictures.length > 0) {
+  element("player").hidden = false;
+  new Player(new Film(pictures, species), labels);
+}
+// The folder may hold the profiles of an earlier run.
+if (species.length > 0 && data.profiles.time && parameter("Profile"))
+  plotListedProfiles();
+if (species.length > 0 && statistics.time?.length > 1)
   plotHistory();
-element("player").hidden = names.length === 0 || pictures.length === 0;
-if (!element("player").hidden)
-  play();
+describeSolver();
