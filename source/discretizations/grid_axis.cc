@@ -27,7 +27,9 @@ namespace tideline
       throw InputError(*origin,
                        name + " has no regions, named faces, species on boundaries or symmetry; "
                               "set Discretization/Type = finite-element");
-    if (const std::optional<Origin> origin = context.model.find_use_of_cells())
+    if (const std::optional<Origin> origin = given.reshaping.position.empty() ?
+                                               context.model.find_use_of_cells() :
+                                               given.reshaping.origin)
       throw InputError(*origin,
                        name + " does not serve this key, or what its formula uses; set "
                               "Discretization/Type = finite-element");

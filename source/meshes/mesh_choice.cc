@@ -3,6 +3,7 @@
 #include <tideline/parameters/registry.h>
 
 #include "base/text.h"
+#include "formula/compose.h"
 #include "meshes/boundary_list.h"
 
 namespace tideline
@@ -26,6 +27,22 @@ namespace tideline
         else
           rules.entries.emplace_back(list.names[0], section.parse(key, text, variables));
       return rules;
+    }
+
+    Reshaping read_reshaping(const Section &section, const unsigned int space_dimension)
+    {
+      const char *const description =
+        "The point (X, Y, Z) of the refined mesh is put here before the run, as in '2*X; Y'. "
+        "Regions and Boundaries see the places before this map, and all other keys see those after "
+        "it.";
+      Reshaping                reshaping{{}, section.origin("Position")};
+      std::vector<std::string> variables;
+      for (unsigned int axis = 0; axis < space_dimension; ++axis)
+        variables.push_back(reference_name(axis));
+      if (!section.list("Position", "", description).empty())
+        reshaping.position =
+          section.formulas("Position", "", space_dimension, variables, description);
+      return reshaping;
     }
   } // namespace
 
@@ -63,5 +80,6 @@ namespace tideline
                                    "These conditions name the faces of the boundary by their "
                                    "centres, as in 'inlet: X < 0.1'. The first match holds.",
                                    space_dimension);
+    reshaping  = read_reshaping(section, space_dimension);
   }
 } // namespace tideline

@@ -5,6 +5,7 @@
 #include <tideline/parameters/section.h>
 
 #include "meshes/labelling.h"
+#include "meshes/reshaping.h"
 
 #include <memory>
 
@@ -20,6 +21,7 @@ namespace tideline
     std::unique_ptr<Mesh> plugin;
     NamingRules           regions;
     NamingRules           boundaries;
+    Reshaping             reshaping;
   };
 } // namespace tideline
 

@@ -62,7 +62,6 @@ namespace tideline
 
       CoarseMesh create() const override
       {
-        context.require_codimension(0);
         CoarseMesh mesh =
           context.shape == CellShape::simplex || context.dimension == 1 ? cones() : around_cube();
         mesh.boundary_names = {{0, "outer"}};

@@ -51,12 +51,14 @@ namespace tideline
     own.reaction         = {section.parse("Rate", *typed->rate, known), section.origin("Rate")};
     own.diffusion        = {Formula(1)};
     own.diffusion_origin = own.dirichlet_origin = own.initial_value.origin = origin;
+    material_speed        = Formula(-1) * variable(normal_derivative_name(own.name));
+    const Formula erosion = section.parse("Erosion", typed->erosion, known);
     for (Law &law : laws)
       {
         if (model.uses(law.inputs[0], *pressure))
           section.reject(key, "the pressure depends on itself; remove it from the formula");
         own.dirichlet.push_back({law.boundaries, {law.inputs[0], origin}});
-        law.inputs = {Formula(-1) * variable(normal_derivative_name(own.name))};
+        law.inputs = {material_speed - erosion};
       }
   }
 } // namespace tideline

@@ -29,6 +29,9 @@ namespace tideline
     /** Of an expansion: the elliptic species whose gradient, with a minus, is the material's
      * velocity. */
     std::optional<unsigned int> pressure;
+
+    /** Of an expansion: the speed of the material along the normal, which interfaces share. */
+    Formula material_speed;
   };
 } // namespace tideline
 

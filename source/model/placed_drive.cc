@@ -116,7 +116,7 @@ namespace tideline
     for (unsigned int patch = 0; drive.pressure && patch < labels.patches.size(); ++patch)
       if (const std::vector<unsigned int> zones = labels.patch(patch).zones; zones.size() > 1)
         laws.push_back(
-          {0, Location{true, {patch}}, drive.laws[0].inputs, drive.origin, {zones[0]}});
+          {0, Location{true, {patch}}, {drive.material_speed}, drive.origin, {zones[0]}});
   }
 
   Piece Placement::inflow(const unsigned int            s,

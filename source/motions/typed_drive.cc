@@ -73,6 +73,11 @@ namespace tideline
                      "0",
                      "The material expands at this rate, which is the divergence of its velocity. "
                      "That velocity is minus the gradient of the species named pressure.");
+    if (key == Key::pressure)
+      erosion = section.text("Erosion",
+                             "0",
+                             "The free boundaries recede through the material at this speed. A "
+                             "species leaves with that material only if its Flux says so.");
     if (key == Key::velocity && laws[0].inputs.size() != context.space_dimension)
       section.reject("Velocity",
                      fmt::format("has {} formulas; give {}, separated by ';'",

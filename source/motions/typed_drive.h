@@ -27,6 +27,7 @@ namespace tideline
 
     /** Of an expansion, whose laws give the pressure in place of the speed. */
     std::optional<std::string> rate;
+    std::string                erosion;
   };
 } // namespace tideline
 

@@ -59,10 +59,15 @@ namespace tideline::finite_element
   {
     if (is_fitted)
       check_fitting();
-    NodalMesh mesh = refined_mesh();
-    digest         = mesh.connectivity_digest();
-    if (needs_labels(mesh.labels))
-      label(mesh);
+    NodalMesh mesh         = refined_mesh();
+    digest                 = mesh.connectivity_digest();
+    Points     places      = reshaped(mesh);
+    const bool is_labelled = needs_labels(mesh.labels);
+    if (is_labelled)
+      label(mesh, places);
+    mesh.nodes = std::move(places);
+    if (is_labelled && mesh.element.dimension < mesh.nodes.dimension())
+      mesh.orientations = orient_cells(mesh);
 
     // Stored values also mean something else under another symmetry or partition.
     digest += context.model.radial_power;
@@ -147,20 +152,29 @@ namespace tideline::finite_element
            });
   }
 
-  void MeshBuilder::label(NodalMesh &mesh) const
+  Points MeshBuilder::reshaped(const NodalMesh &mesh) const
+  {
+    if (!given.reshaping.position.empty() &&
+        lower_case(context.root.subsection("Motion").text("Type", "none", "")) == "frames")
+      throw InputError(given.reshaping.origin,
+                       "the frames of the motion give the nodes their places; remove this key");
+    Points places;
+    collectively(context.communicator, [&] { places = given.reshaping.apply_to(mesh); });
+    return places;
+  }
+
+  void MeshBuilder::label(NodalMesh &mesh, const Points &places) const
   {
     std::vector<bool> is_on_axis;
     if (context.model.radial_power > 0)
       {
-        Points positions = mesh.nodes;
+        Points positions = places;
         if (dynamic_cast<const MeshMotion *>(&context.motion) == nullptr)
           collectively(context.communicator,
-                       [&] { context.motion.move(context.start, mesh.nodes, positions); });
+                       [&] { context.motion.move(context.start, places, positions); });
         is_on_axis = SymmetryAxis(positions, MPI_COMM_SELF, {}).holds_node;
       }
     for (const std::string &warning : label_mesh(mesh, given.regions, given.boundaries, is_on_axis))
       context.model.warn(warning);
-    if (mesh.element.dimension < mesh.nodes.dimension())
-      mesh.orientations = orient_cells(mesh);
   }
 } // namespace tideline::finite_element

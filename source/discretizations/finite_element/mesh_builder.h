@@ -32,7 +32,11 @@ namespace tideline::finite_element
      */
     bool needs_labels(const MeshLabels &labels) const;
 
-    void label(NodalMesh &mesh) const;
+    /** Where Mesh/Position puts the nodes. */
+    Points reshaped(const NodalMesh &mesh) const;
+
+    /** The rules see the mesh's own nodes, and the axis is found among the `places`. */
+    void label(NodalMesh &mesh, const Points &places) const;
 
     const Discretization::Context context;
     const MeshChoice              given;
