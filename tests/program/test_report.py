@@ -282,6 +282,16 @@ class Report(ProgramTest):
         self.assertFalse(self.find("time").is_displayed() or self.find("history").is_displayed())
         self.assert_follows(self.plots("profiles")["u"][0], lambda x: 1 + 2 * x, (0, 1))
 
+    def test_a_coarse_mesh_and_an_early_stop_are_pointed_out(self):
+        wave = [*FROZEN, "Dimension=1", "Species u/Initial value=sin(pi*x)", "Output/Frames=20"]
+        self.solve(*wave, "Mesh/box/Subdivisions=5", "Time/Stop when=t > 0.1")
+        self.open()
+        self.assertIn("coarse for u", self.find("coarse").text)
+        self.assertTrue(self.find("sparse").is_displayed())
+        self.solve(*wave, "Time/Stop when=t > 0.9")
+        self.open()
+        self.assertEqual(self.find("coarse").text + self.find("sparse").text, "")
+
     def test_markup_stays_text(self):
         markup = '</script><img id="planted" src="x"><!--'
         file = self.write("<b id=planted>.prm", "subsection Mesh\nsubsection file\n"

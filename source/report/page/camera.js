@@ -3,9 +3,9 @@
 /* exported FlatCamera, SolidCamera, write, stroke */
 "use strict";
 
-function write(pen, text, x, y, textAlign = "center", font = "12px") {
+function write(pen, text, x, y, textAlign = "center", font = "12px", maxWidth = undefined) {
   Object.assign(pen, {textAlign, textBaseline: "middle", fillStyle: "#1d2733", font: font + " system-ui, sans-serif"});
-  pen.fillText(text, x, y);
+  pen.fillText(text, x, y, maxWidth);
 }
 
 /** Each of the `paths` is a list of points on the screen. */

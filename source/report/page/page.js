@@ -33,6 +33,11 @@ function describeRun() {
     append(element("notes"), "p", summary.message).className = "failure";
   for (const warning of summary.warnings)
     append(element("notes"), "p", "Warning: " + warning);
+  // The run warns only of a far coarser mesh, but an answer can be off by several times the estimate.
+  for (const [name, {estimated_error: error, l2_norm: norm}] of Object.entries(summary.species || {}))
+    if (error > 0.01 * norm)
+      append(element("coarse"), "p", `The mesh is coarse for ${name}: its error in space is estimated at ` +
+        `${brief(100 * error / norm, 2)}%, and may be several times that. Compare with a finer mesh.`);
   element("parameters").textContent = data.parameters;
 
   for (const [name, value] of [...Object.entries(summary.quantities || {}), [sizeName, summary.measure],
@@ -134,6 +139,9 @@ if (data.study)
 if (species.length > 0 && pictures.length > 0) {
   element("player").hidden = false;
   new Player(new Film(pictures, species), labels);
+  // Pictures are spread up to Time/End, which a run that stops on a condition may never come near.
+  element("sparse").hidden = !(summary.status === "finished" && !isSteady &&
+    pictures.length < Math.min(Number(parameter("Frames")), 50) / 4);
 }
 // The folder may hold the profiles of an earlier run.
 if (species.length > 0 && data.profiles.time && parameter("Profile"))

@@ -115,7 +115,7 @@ class Panel {
     names.slice(0, Math.floor(height / 20)).forEach((name, place) => {
       pen.fillStyle = regionColour(place);
       pen.fillRect(left - 6, top + 20 * place, 12, 12);
-      write(pen, name, left + 10, top + 20 * place + 7, "left");
+      write(pen, name, left + 10, top + 20 * place + 7, "left", "12px", 68);
     });
   }
 }
