@@ -241,11 +241,18 @@ namespace tideline
 
   void Placement::place_curvature()
   {
-    Location curved{fronts.is_on_faces, {}};
-    for (const std::vector<Piece> *list : {&laws, &dirichlet, &gradient_sources})
-      curved.labels.merge(
-        filtered(labels_of(*list, fronts.is_on_faces, using_variable("curvature")), fronts.labels));
-    if (curved.labels.empty() || !model.needs_points(variable("curvature")))
+    Location   curved{fronts.is_on_faces, {}};
+    const auto is_used = [&](const std::string &name) {
+      std::set<unsigned int> found;
+      for (const std::vector<Piece> *list : {&laws, &dirichlet, &gradient_sources})
+        if (model.needs_points(variable(name)))
+          found.merge(
+            filtered(labels_of(*list, fronts.is_on_faces, using_variable(name)), fronts.labels));
+      curved.labels.insert(found.begin(), found.end());
+      return !found.empty();
+    };
+    const bool bends = is_used("bending");
+    if (!is_used("curvature") && !bends)
       return;
 
     FrontField field{"curvature", {0, curved, {Formula(1)}, model.drive->origin}, {}};
@@ -253,6 +260,8 @@ namespace tideline
       for (const auto &[patch, zone] : sides(laws[k]))
         if (curved.labels.count(patch) > 0)
           field.sides[patch] = zone;
+    if (bends)
+      front_fields.emplace_back(field).name = "bending";
     front_fields.push_back(field);
   }
 } // namespace tideline

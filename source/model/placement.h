@@ -35,7 +35,7 @@ namespace tideline
 
     /**
      * An unknown on moving fronts, which takes the place of a variable in the formulas there: the
-     * curvature, or a species' normal derivative.
+     * curvature, the bending, or a species' normal derivative.
      */
     struct FrontField
     {

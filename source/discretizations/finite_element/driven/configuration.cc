@@ -174,8 +174,9 @@ namespace tideline::finite_element
     for (const FrontField &field : system.fields)
       {
         const std::vector<double> rows =
-          field.is_curvature() ? system.skeleton->curvature_rows(shape(), operators.front.back()) :
-                                 field.loads(scene);
+          field.is_of_shape() ?
+            system.skeleton->field_rows(field, shape(), operators.positions, operators.front) :
+            field.loads(scene);
         double *const sums = system.part(*f, system.field(field.number));
         std::transform(rows.begin(), rows.end(), sums, sums, std::plus<>());
       }

@@ -5,6 +5,7 @@
 #include "discretizations/finite_element/driven/driven_snapshot.h"
 #include "discretizations/finite_element/driven/ripples.h"
 
+#include <boost/range/adaptor/reversed.hpp>
 #include <fmt/format.h>
 
 #include <numeric>
@@ -141,15 +142,17 @@ namespace tideline::finite_element
     NodalFields values;
     space.spread(of_species.u, values);
     const Operators &operators = GeneralSystem::operators(of_species);
-    for (const FrontField &one : fields)
+    // The bending needs the curvature, which is the last field.
+    for (const FrontField &one : boost::adaptors::reverse(fields))
       {
         std::vector<double> own = one.guess({state.time(), operators, values});
-        if (one.is_curvature())
+        if (one.is_of_shape())
           {
             // Dirichlet values may use it, so it must be exact from the start.
             const FrontValues front = front_values(state.u);
             const Scene       scene{state.time(), operators, values, front};
-            own = skeleton->curvature_rows(skeleton->measure(operators.positions), front.back());
+            own = skeleton->field_rows(
+              one, skeleton->measure(operators.positions), operators.positions, front);
             std::transform(own.begin(), own.end(), own.begin(), std::negate<>());
             one.make_solver(scene)->solve(own.data(), 1e-13);
           }

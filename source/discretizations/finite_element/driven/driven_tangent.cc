@@ -128,7 +128,10 @@ namespace tideline::finite_element
 
     for (const FrontField &field : system.fields)
       sizes[system.field(field.number)] +=
-        (field.is_curvature() ? 1 : sizes[system.space.block_of(field.term.species)]) / length;
+        (field.is_curvature() ? 1 :
+         field.is_bending()   ? 1 / (length * length) :
+                                sizes[system.space.block_of(field.term.species)]) /
+        length;
   }
 
   std::vector<double> DrivenSystem::Tangent::root_mean_squares(const Vector &v) const

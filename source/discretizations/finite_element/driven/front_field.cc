@@ -75,7 +75,7 @@ namespace tideline::finite_element
 
   std::vector<double> FrontField::guess(const Scene &scene) const
   {
-    if (is_curvature())
+    if (is_of_shape())
       return std::vector<double>(term.where.n_owned(), 0);
     const Space::Term own{
       term.species, term.where, {variable(placed.name)}, term.origin, term.behind};

@@ -10,15 +10,18 @@ namespace tideline::finite_element
    * The equation of one of the Placement's front fields.
    *
    * A normal derivative is what closes the balance of its species' rows on the front, which doubles
-   * its order. The Skeleton gives the rows of the curvature. All processes must call each function
-   * together.
+   * its order. The Skeleton gives the rows of the curvature and the bending. All processes must
+   * call each function together.
    */
   class FrontField
   {
   public:
     FrontField(const Space &space, std::size_t number);
 
-    bool is_curvature() const { return placed.sources.empty(); }
+    /** Whether it is the curvature or the bending, and no normal derivative. */
+    bool is_of_shape() const { return placed.sources.empty(); }
+    bool is_curvature() const { return is_of_shape() && placed.name == "curvature"; }
+    bool is_bending() const { return is_of_shape() && !is_curvature(); }
 
     /** Of a normal derivative: the sum of its terms at the owned unknowns. */
     std::vector<double> loads(const Scene &scene) const;

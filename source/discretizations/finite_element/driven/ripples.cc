@@ -74,7 +74,7 @@ namespace tideline::finite_element
     const Assembler    &rule      = *skeleton.front_rule;
     const Points       &positions = configuration.operators.positions;
     const unsigned int  n         = rule.points_per_cell();
-    a = b = c = highest_wave_numbers = std::vector<double>(rule.n_points(), 0);
+    a = b = c = d = highest_wave_numbers = std::vector<double>(rule.n_points(), 0);
     if (rule.element.dimension == 0 || system.fields.empty())
       return;
 
@@ -92,7 +92,16 @@ namespace tideline::finite_element
     for (const FrontField &field : system.fields)
       {
         const std::vector<double> slopes =
-          speed_slopes(system, scene, speeds, field.number, field.is_curvature() ? curvature : 0);
+          speed_slopes(system,
+                       scene,
+                       speeds,
+                       field.number,
+                       field.is_of_shape() ? std::pow(curvature, field.is_bending() ? 3 : 1) : 0);
+        if (field.is_bending())
+          {
+            d = slopes;
+            continue;
+          }
         if (field.is_curvature())
           {
             std::transform(slopes.begin(), slopes.end(), b.begin(), std::negate<>());

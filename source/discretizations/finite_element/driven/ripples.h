@@ -7,9 +7,9 @@ namespace tideline::finite_element
 {
   /**
    * How short ripples of the fronts behave. One with the wave number k decays at the rate
-   * a k + b k^2 + c k^3: through the flux that its crests gather, through the curvature in the
-   * speed, and through the curvature in a Dirichlet value. All processes must call each function
-   * together.
+   * a k + b k^2 + c k^3 + d k^4: through the flux that its crests gather, through the curvature in
+   * the speed, through the curvature in a Dirichlet value, and through the bending. All processes
+   * must call each function together.
    */
   class Ripples
   {
@@ -23,12 +23,12 @@ namespace tideline::finite_element
     double rate_of_shortest() const;
 
     /** At the points of the skeleton's `front_rule`. */
-    std::vector<double> a, b, c, highest_wave_numbers;
+    std::vector<double> a, b, c, d, highest_wave_numbers;
 
   private:
     double growth(const std::size_t point, const double k) const
     {
-      return -k * (a[point] + k * (b[point] + k * c[point]));
+      return -k * (a[point] + k * (b[point] + k * (c[point] + k * d[point])));
     }
 
     MPI_Comm communicator;

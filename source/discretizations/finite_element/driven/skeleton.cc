@@ -325,6 +325,69 @@ namespace tideline::finite_element
     return rows;
   }
 
+  std::vector<double> Skeleton::bending_rows(const Shape               &shape,
+                                             const Points              &positions,
+                                             const std::vector<double> &curvatures,
+                                             const std::vector<double> &bendings) const
+  {
+    Points normals(3, positions.size());
+    for (std::size_t k = 0; k < fans.size(); ++k)
+      for (unsigned int axis = 0; axis < 3 && fans[k].is_curved; ++axis)
+        normals[axis][where.nodes[fans[k].row]] = shape.directions[k][axis];
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      space.mesh.distribute(normals[axis]);
+
+    const Assembler    &rule = *front_rule;
+    const unsigned int  n = rule.cells.nodes_each, power = rule.table.radial_power;
+    std::vector<double> sums(fans.size(), 0), rows;
+    std::vector<Place>  gradients(n);
+    for_each_frame(
+      rule,
+      positions,
+      [&](const std::size_t e, const std::size_t point, const unsigned int q, const Frame &frame) {
+        if (curved.count(oriented.labels[e]) == 0)
+          return;
+        const Shapes        &shapes = rule.table.shapes[q];
+        double               H = 0, bending = 0, radius = 0;
+        Place                slope;
+        dealii::Tensor<2, 3> turning;
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            const unsigned int node = rule.cells[e][i];
+            gradients[i]            = frame.gradient(shapes.gradients[i]);
+            H += shapes.values[i] * curvatures[node];
+            bending += shapes.values[i] * bendings[node];
+            radius += shapes.values[i] * positions[0][node];
+            slope += curvatures[node] * gradients[i];
+            turning += outer_product(place_of(normals, node), gradients[i]);
+          }
+
+        // Only a surface needs the normals to tell its principal curvatures apart.
+        const double around = power > 0 ? shape.normals[0][point] / radius : 0;
+        const double excess =
+          rule.element.dimension == 2 ?
+            turning.norm_square() - std::pow(trace(turning), 2) / 2 :
+            std::pow(H - power * around, 2) + power * around * around - H * H / 2;
+        for (unsigned int i = 0; i < n; ++i)
+          if (const unsigned int fan = fan_numbers[e * n + i]; fan != no_fan)
+            sums[fan] +=
+              shape.JxW[point] * ((bending - H * excess) * shapes.values[i] + slope * gradients[i]);
+      });
+    for (std::size_t k = 0; k < fans.size(); ++k)
+      if (fans[k].is_curved)
+        rows.push_back(sums[k]);
+    return rows;
+  }
+
+  std::vector<double> Skeleton::field_rows(const FrontField  &field,
+                                           const Shape       &shape,
+                                           const Points      &positions,
+                                           const FrontValues &front) const
+  {
+    return field.is_curvature() ? curvature_rows(shape, front.back()) :
+                                  bending_rows(shape, positions, front.back(), front[field.number]);
+  }
+
   std::vector<double> Skeleton::normal_parts(const Shape &shape, const Points &rows) const
   {
     std::vector<double> parts(fronts.n_owned(), 0);

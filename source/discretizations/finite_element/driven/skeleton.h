@@ -2,6 +2,7 @@
 #define tideline_discretizations_finite_element_driven_skeleton_h
 
 #include "assembly/oriented_elements.h"
+#include "discretizations/finite_element/driven/front_field.h"
 #include "discretizations/finite_element/driven/walls.h"
 
 namespace tideline::finite_element
@@ -61,13 +62,11 @@ namespace tideline::finite_element
     std::vector<double> normal_parts(const Shape &shape, const Points &rows) const;
     void add_normal_parts(const Shape &shape, const std::vector<double> &parts, Points &rows) const;
 
-    /**
-     * The residuals of a curvature, at the owned nodes of its subdomain. It is the change of the
-     * area as a node moves, so it needs no second derivative. Along a wall, that makes the front
-     * meet it at a right angle.
-     */
-    std::vector<double> curvature_rows(const Shape               &shape,
-                                       const std::vector<double> &curvatures) const;
+    /** The residuals of one of the front fields that the shape gives. */
+    std::vector<double> field_rows(const FrontField  &field,
+                                   const Shape       &shape,
+                                   const Points      &positions,
+                                   const FrontValues &front) const;
 
     /** For each owned node of the curvature's subdomain, the direction in which that pulls it. */
     std::vector<Place> bending_directions(const Shape &shape) const;
@@ -92,6 +91,21 @@ namespace tideline::finite_element
     };
 
     static constexpr unsigned int no_fan = -1;
+
+    /**
+     * The residuals of a curvature, at the owned nodes of its subdomain. It is the change of the
+     * area as a node moves, so it needs no second derivative. Along a wall, that makes the front
+     * meet it at a right angle.
+     */
+    std::vector<double> curvature_rows(const Shape               &shape,
+                                       const std::vector<double> &curvatures) const;
+
+    /** Those of the bending, Laplace(H) + H (|grad n|^2 - H^2/2) for the curvature H, in weak form.
+     */
+    std::vector<double> bending_rows(const Shape               &shape,
+                                     const Points              &positions,
+                                     const std::vector<double> &curvatures,
+                                     const std::vector<double> &bendings) const;
 
     void find_fans();
 

@@ -43,23 +43,25 @@ namespace tideline::finite_element
 
   void DrivenSystem::Sweep::prepare_skeleton(const Scene &scene)
   {
-    // A step tau damps a ripple by 1 + tau (a k + b k^2 + c k^3), which is about (1 + l k)(1 + m
-    // k^2). The
-    // skeleton's matrix takes the second factor, and the filter the first. Cells overrate the flux
-    // of short ripples.
+    // A step tau damps a ripple by 1 + tau (a k + b k^2 + c k^3 + d k^4), which is about
+    // (1 + l k)(1 + m k^2)(1 + n k^2). The filter takes the first factor, the skeleton's matrix the
+    // second, and the smoother the third. Cells overrate the flux of short ripples.
     constexpr double    excess    = 1.7;
     const Skeleton     &skeleton  = *system.skeleton;
     const Points       &positions = scene.operators.positions;
     const Ripples       ripples(configuration, tangent.state);
     const double        tau = beta / alpha;
     std::vector<double> m(ripples.a.size());
-    Points              l_squares(1, m.size());
+    Points              l_squares(1, m.size()), n(1, m.size());
     double              reach = 0;
     for (std::size_t point = 0; point < m.size(); ++point)
       {
         const double c      = std::max(excess * tau * ripples.c[point], 0.),
                      l      = std::max(excess * tau * ripples.a[point], std::cbrt(c));
         m[point]            = std::max(tau * ripples.b[point], 0.) + (c > 0 ? c / l : 0);
+        const double d      = std::max(tau * ripples.d[point], 0.);
+        m[point]            = std::max(m[point], std::sqrt(d));
+        n[0][point]         = d > 0 ? d / m[point] : 0;
         l_squares[0][point] = l * l;
         reach               = std::max(reach, l * ripples.highest_wave_numbers[point]);
       }
@@ -75,12 +77,21 @@ namespace tideline::finite_element
     hints.capacity = &no_capacity;
     of_skeleton.emplace(matrix.layout).reinit(1, identity, 1, matrix, hints);
 
+    std::vector<double> volumes;
+    if (std::any_of(
+          system.fields.begin(), system.fields.end(), std::mem_fn(&FrontField::is_bending)))
+      {
+        smoother.emplace(*system.front_layout);
+        skeleton.front_rule->add_mass(smoother->mass, positions, volumes);
+        skeleton.front_rule->add_diffusion(smoother->stiffness(), positions, n);
+        smoother->add_shift(1);
+      }
+
     // The midpoint rule for 1/(1 + z), which is the integral of 1/(1 + z^2/exp(2 s))/(pi cosh s).
     constexpr double spacing = 1.5;
 
     if (reach < 0.05)
       return;
-    std::vector<double> volumes;
     filter.emplace(*system.front_layout);
     skeleton.front_rule->add_mass(filter->mass, positions, volumes);
     skeleton.front_rule->add_diffusion(filter->stiffness(), positions, l_squares);
@@ -133,7 +144,7 @@ namespace tideline::finite_element
                                                   const Vector &rhs,
                                                   const double  reduction) const
   {
-    if (system.fields.empty() || system.fields[0].is_curvature())
+    if (system.fields.empty() || system.fields[0].is_of_shape())
       return;
 
     std::vector<std::vector<double>> nudged;
@@ -145,7 +156,7 @@ namespace tideline::finite_element
     tangent.of_species->apply_to_all_rows(&*of_q, &*of_minus_f, system.head_of(x));
 
     for (const FrontField &field : system.fields)
-      if (const std::size_t k = field.number; !field.is_curvature())
+      if (const std::size_t k = field.number; !field.is_of_shape())
         {
           double *const own = system.part(x, system.field(k));
           for (std::size_t i = 0; i < loads[k].size(); ++i)
@@ -181,6 +192,16 @@ namespace tideline::finite_element
           own[i] += directions[i][axis] * pulls[i];
       }
     of_fields.back()->solve(own, on_skeleton(reduction));
+
+    for (const FrontField &field : system.fields)
+      if (field.is_bending())
+        {
+          double *const bendings = system.part(x, system.field(field.number));
+          of_fields.back()->stiffness().vmult(pulls.data(), own);
+          for (std::size_t i = 0; i < pulls.size(); ++i)
+            bendings[i] = -system.part(rhs, system.field(field.number))[i] / beta - pulls[i];
+          of_fields[field.number]->solve(bendings, on_skeleton(reduction));
+        }
   }
 
   void DrivenSystem::Sweep::solve_for_velocity(Vector       &x,
@@ -219,21 +240,23 @@ namespace tideline::finite_element
 
   void DrivenSystem::Sweep::solve_skeleton(Points &rows, const double reduction) const
   {
+    const auto damp = [&](const ScalarSolver &solver, const std::vector<double> &weights) {
+      const std::vector<double> parts = system.skeleton->normal_parts(configuration.shape(), rows);
+      std::vector<double>       changes(parts.size(), 0), product(parts.size());
+      for (std::size_t k = 0; k < weights.size(); ++k)
+        {
+          std::vector<double> smooth = parts;
+          solver.solve(smooth.data(), reduction, k);
+          solver.mass.vmult(product.data(), smooth.data());
+          for (std::size_t i = 0; i < parts.size(); ++i)
+            changes[i] += weights[k] * (product[i] - parts[i]);
+        }
+      system.skeleton->add_normal_parts(configuration.shape(), changes, rows);
+    };
     if (filter)
-      {
-        const std::vector<double> parts =
-          system.skeleton->normal_parts(configuration.shape(), rows);
-        std::vector<double> changes(parts.size(), 0), product(parts.size());
-        for (std::size_t k = 0; k < filter_weights.size(); ++k)
-          {
-            std::vector<double> smooth = parts;
-            filter->solve(smooth.data(), reduction, k);
-            filter->mass.vmult(product.data(), smooth.data());
-            for (std::size_t i = 0; i < parts.size(); ++i)
-              changes[i] += filter_weights[k] * (product[i] - parts[i]);
-          }
-        system.skeleton->add_normal_parts(configuration.shape(), changes, rows);
-      }
+      damp(*filter, filter_weights);
+    if (smoother)
+      damp(*smoother, {1});
 
     std::vector<double> values;
     for (unsigned int axis = 0; axis < system.n_axes; ++axis)

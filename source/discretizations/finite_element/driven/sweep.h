@@ -51,6 +51,9 @@ namespace tideline::finite_element
     /** A weighted sum of its solves damps a ripple by 1/(1 + l k). */
     std::optional<ScalarSolver> filter;
     std::vector<double>         filter_weights;
+
+    /** With a bending, its solve damps a ripple by 1/(1 + n k^2). */
+    std::optional<ScalarSolver> smoother;
   };
 } // namespace tideline::finite_element
 

@@ -41,6 +41,11 @@ namespace tideline::finite_element
             orientations.push_back(space.mesh.orientations[cell]);
       }
     find_front_fields(term);
+    if (needs({"bending"}) && model.needs_points(variable("bending")) &&
+        front_fields.count("bending") == 0)
+      throw InputError(term.origin,
+                       "uses bending, which has a value only on fronts whose Speed uses it; remove "
+                       "it, or name such a front");
   }
 
   void PointValues::find_front_fields(const Space::Term &term)
@@ -136,7 +141,10 @@ namespace tideline::finite_element
     else
       find_normals(cells, orientations, positions, normals);
     for (const std::string &name : space.model.shape_names)
-      if (name != "curvature")
+      // Until the mesh has a state, the bending is a guess.
+      if (name == "bending")
+        arguments.set(name, 0);
+      else if (name != "curvature")
         arguments.set_array(name, normals[name[1] - 'x']);
       else if (with_curvature && needs({name}))
         {
