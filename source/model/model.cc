@@ -124,6 +124,8 @@ namespace tideline
               axis < space_dimension ? gradient_name(name, axis) : normal_derivative_name(name));
     for (unsigned int axis = 0; axis <= space_dimension; ++axis)
       offer(shape_names, axis < space_dimension ? normal_name(axis) : "curvature");
+    if (lower_case(parameters.given({"Motion", "Type"})) == "normal-speed")
+      offer(shape_names, "bending");
     try
       {
         parameters.scope = Scope(joined(field_variables(3), unknowns),
