@@ -9,18 +9,18 @@ AUXILIARIES = "is are has have may must can cannot does do will".split()
 VERBS = """
     act adapt add allow apply become begin belong bound call carry change choose come compute
     contain control convert count cover cut decide define depend describe divide drift drive end
-    erode expand fit fix flow follow get give go grow hold include interpolate join keep lead
-    let lie limit list live lose make map mark mean meet move multiply name need override pass
-    place point prescribe produce put reach read refine remain remove repeat replace report
-    reshape rest run scale select separate set share shift show shrink slide smooth solve stand
-    start stay stop supply take tell tend try turn use vary wear write
+    enter erode expand fill find fit fix flow follow get give go grow hold include interpolate
+    join keep lead leave let lie limit list live lose make map mark mean measure meet move
+    multiply name need override pass pick place point prescribe produce put reach read recede
+    refine remain remove repeat replace report reshape rest run say scale see select separate
+    set share shift show shrink sit slide smooth solve span stand start stay stop supply take
+    tell tend trace try turn use vary wear write
     """.split()
 FINITE = {*AUXILIARIES, *VERBS, *(verb + "s" for verb in VERBS),
           *(re.sub("y$", "i", verb) + "es" for verb in VERBS)}
 # The main clause must come before any of these.
 SUBORDINATE = r"\b(?:that|which|whose|whether|such as|as in)\b"
-SUBJECTS = ("the this these that those a an each every it its they their no all one other others "
-            "both").split()
+NO_SUBJECTS = "of or and like such so from to between".split()
 # These may come before the subject, in a phrase of their own.
 OPENERS = "with without if in on for after under by at where when unless otherwise".split()
 COMMANDS = "give set use write leave".split()
@@ -42,7 +42,7 @@ def faults(text):
         before, *rest = re.split(SUBORDINATE, " ".join(words[1:]), 1)
         has_verb = (not FINITE.isdisjoint(before.split()) or
                     sum(word in FINITE for word in " ".join(rest).split()) > 1)
-        return words[0] in COMMANDS or (words[0] in SUBJECTS and has_verb)
+        return words[0] in COMMANDS or (has_verb and words[0] not in {*NO_SUBJECTS, *FINITE})
 
     plain = re.sub(r"(?<!\w)'[^']*'", "example", text).replace(", such as example,", "")
     return [sentence for sentence in re.split(r"(?<=\.) ", plain) if not is_whole(sentence)]
@@ -53,6 +53,7 @@ class Help(ProgramTest):
         for text in ["", "Of the domain.", "The middle of the shape.", "The point that stays.",
                      "The run ends here. 0: never.", "Negative inside the domain.",
                      "'a: 1' names cells.", "The time at which the run ends.", "The box is large",
+                     "Writes what the solver has found.", "Of the circle that stays and does not turn.",
                      "In seconds, such as 60.", "A formula for the length of edges."]:
             self.assertTrue(faults(text), text)
 

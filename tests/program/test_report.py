@@ -172,7 +172,8 @@ class Report(ProgramTest):
 
         self.point_at(ActionChains(self.browser), (3, 1)).perform()
         self.assertAlmostEqual(float(self.find("readout").text.split("u = ")[1]), 5, delta=0.05)
-        self.assert_follows(self.plots("profiles")["u"][0], lambda x: x + 0.3, (1, 4.1))
+        # The first line runs the way in which u varies more.
+        self.assert_follows(self.plots("profiles")["u"][0], lambda y: 2.55 + 2 * y, (-1, 1.3))
         self.type_line("1, -1; 4.1, -1")
         self.assert_follows(self.plots("profiles")["u"][0], lambda x: x - 2, (1, 4.1))
         self.type_line("1, -1; 2.5, 1")
@@ -207,7 +208,7 @@ class Report(ProgramTest):
                 Select(self.find("normal")).select_by_visible_text("across z")
                 self.find("depth").send_keys(Keys.LEFT * 3)
                 self.assertEqual(self.find("place").text, "z = 0.47")
-                self.assert_follows(self.plots("profiles")["u"][0], lambda x: x + 52, (0, 1))
+                self.assert_follows(self.plots("profiles")["u"][0], lambda y: 47.5 + 10 * y, (0, 1))
                 # The line has no gap, not even between the processes.
                 self.assertEqual(self.browser.execute_script(
                     "return Chart.getChart(arguments[0].querySelector('canvas'))"
@@ -230,8 +231,9 @@ class Report(ProgramTest):
             self.assert_colour(point, colour, panel)
         texts = [text["text"] for text in self.browser.execute_script(TEXTS)[3]]
         self.assertEqual(texts[-2:], ["mesh", "rest"])
+        self.type_line("0, 0.3; 1, 0.3")
         profiles = self.plots("profiles")
-        self.assert_follows(profiles["u"][0], lambda x: 0.5, (0, 0.5))
+        self.assert_follows(profiles["u"][0], lambda x: 0.3, (0, 0.5))
         self.assert_follows(profiles["twice"][0], lambda length: 2 * length, (0, 1))
 
     def test_the_size_and_every_quantity_are_plotted_through_remeshing_and_a_resume(self):
@@ -243,8 +245,8 @@ class Report(ProgramTest):
                   "--set=Output/Fields=w = 8*u")
         self.assertGreater(self.summary()["remeshings"], 0)
         self.open()
-        self.assertEqual(self.find("answers").text.split(),
-                         ["R", "5", "c", "8", "Volume", "523.6"])
+        self.assertEqual(self.find("answers").text.split("\n"),
+                         ["R", "5", "c", "8", "Volume of the domain", "523.6"])
         plots = self.plots("plots")
         for title, exact in [("R", lambda t: 1 + t), ("c", lambda t: 2 * t),
                              ("Volume of the domain", lambda t: 4 / 3 * math.pi * (1 + t)**3)]:

@@ -94,12 +94,14 @@ class SolidCamera {
     this.labels = labels;
     this.aspect = 1.1;
     this.centre = box.map(([low, high]) => (low + high) / 2);
-    this.size = Math.hypot(...box.map(([low, high]) => high - low)) || 1;
     this.reset();
+    /** The box has this width and height in the first view, which fills the frame. */
+    this.outline = this.directions.slice(0, 2).map(direction =>
+      box.reduce((sum, [low, high], axis) => sum + Math.abs(direction[axis]) * (high - low), 0) || 1);
   }
 
   reset() {
-    this.magnification = 1.1;
+    this.magnification = 0.97;
     this.turnTo(0.55, 0.45);
   }
 
@@ -111,7 +113,7 @@ class SolidCamera {
   }
 
   project(point, {left, top, width, height}) {
-    const scale = this.magnification * Math.min(width, height) / this.size;
+    const scale = this.magnification * Math.min(width / this.outline[0], height / this.outline[1]);
     const [x, y, z] = [point[0] - this.centre[0], point[1] - this.centre[1], point[2] - this.centre[2]];
     const along = ([a, b, c]) => scale * (a * x + b * y + c * z);
     return [left + width / 2 + along(this.directions[0]), top + height / 2 + along(this.directions[1]),

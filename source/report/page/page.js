@@ -22,7 +22,8 @@ function parameter(key) {
 
 const nTurnedAxes = {cylindrical: 1, spherical: 2}[parameter("Symmetry")] || 0;
 const labels = [nTurnedAxes > 0 ? "x (radius)" : "x", "y", "z"];
-const sizeName = ["Size", "Length", "Area", "Volume"][Number(parameter("Dimension")) + nTurnedAxes] || "Size";
+const sizeName = (["Size", "Length", "Area", "Volume"][Number(parameter("Dimension")) + nTurnedAxes] || "Size") +
+  " of the domain";
 
 function describeRun() {
   document.title = element("title").textContent = data.title;
@@ -80,7 +81,7 @@ function plotHistory() {
   const about = (what, group) => group.length === 1 ? `${what} of ${group[0]}` : what;
   const contents = [
     ...quantities.filter(key => key in statistics).map(key => [key, [curveOf(key)]]),
-    [`${sizeName} of the domain`, [curveOf("measure", sizeName)]],
+    [sizeName, [curveOf("measure", sizeName)]],
     ...groups.map(group => [about("Probes", group), probes
       .filter(key => group.includes(key.replace(/^[^_]*_/, ""))).map(key => curveOf(key))]),
     ...groups.flatMap(group => [

@@ -1,6 +1,6 @@
 // Shows the film: a panel and a profile for each chosen species, at the chosen time.
 /* global FlatCamera, Painter, Panel, Plot, Scale, SolidCamera, append, borders, brief, chains, clip, element,
-   emptyShape, profileAcross, slice, sweep, valueAt */
+   emptyShape, profileAcross, slice, span, sweep, valueAt */
 /* exported Player */
 "use strict";
 
@@ -70,19 +70,14 @@ class Player {
         film.nAxes === 2 ? new FlatCamera(film.box, [0, 1], labels, true) :
           view === "slice" ? new FlatCamera(film.box, [0, 1, 2].filter(axis => axis !== normal), labels, true) :
             new SolidCamera(film.box, labels);
-      if (this.camera.isFlat) {
-        // The line starts through the middle of the last picture, along the longer side.
-        const [x, y] = this.camera.axes.map(axis => film.nAxes > 1 ? film.extent(axis, film.times.length - 1) : [0, 1]);
-        const [xMiddle, yMiddle] = [x, y].map(([low, high]) => (low + high) / 2);
-        const [xAll, yAll] = this.camera.axes.map(axis => film.box[axis]);
-        this.setLine(y[1] - y[0] > 1.2 * (x[1] - x[0]) ? yAll.map(end => [xMiddle, end]) :
-          xAll.map(end => [end, yMiddle]));
-      }
+      this.line = null;
     }
     for (const id of ["normal", "depth"])
       element(id).disabled = view === "outside";
     this.hasLine = this.camera.isFlat && film.nAxes > 1 && film.dimension === film.nAxes;
     element("line").parentNode.hidden = !this.hasLine;
+    if (this.hasLine && !this.line)
+      this.setLine(this.tellingLine());
 
     const names = this.choices.filter(box => box.checked).map(box => box.value);
     element("stage").replaceChildren();
@@ -100,6 +95,21 @@ class Player {
       element(id).style.setProperty("--columns", n === 4 ? 2 : Math.min(n, 3));
     element("figure").classList.toggle("pair", this.panels.length === 1 && this.plots.length === 1);
     this.show();
+  }
+
+  /** Finds a line through the middle, or on an axis, along which the first species varies much at the end. */
+  tellingLine() {
+    const {film, camera: {axes}} = this;
+    const last = film.times.length - 1;
+    const [shape] = this.shapesOf(last, film.names.find(name => film.isEverywhere(name)) || film.names[0]);
+    const lineAlong = (k, place) => film.box[axes[k]].map(end => k === 0 ? [end, place] : [place, end]);
+    const middle = k => film.extent(axes[k], last).reduce((low, high) => (low + high) / 2);
+    const variation = line => {
+      const [low, high] = span(profileAcross(shape, axes, ...line).map(([, value]) => value));
+      return high - low;
+    };
+    return [lineAlong(0, middle(1)), lineAlong(1, middle(0)), lineAlong(0, 0), lineAlong(1, 0)]
+      .reduce((best, line) => variation(line) > 1.3 * variation(best) ? line : best);
   }
 
   setLine(ends) {
