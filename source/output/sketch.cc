@@ -175,6 +175,9 @@ namespace tideline
     template <typename Item>
     void join(std::vector<Item> &items, MPI_Comm communicator)
     {
+      // deal.II would compress the items even on one process.
+      if (MPI::n_mpi_processes(communicator) == 1)
+        return;
       for (const std::vector<Item> &each : MPI::gather(communicator, std::exchange(items, {})))
         items.insert(items.end(), each.begin(), each.end());
     }
@@ -217,7 +220,7 @@ namespace tideline
                      ids,
                      names.size());
         const double border_fineness = dimension == 2 ? 4 : 1;
-        double       n_boxes         = 1.5 * std::pow(max_nodes, 1. / dimension);
+        double       n_boxes         = 1.1 * std::pow(max_nodes, 1. / dimension);
         do
           {
             for (const unsigned int node : used)
@@ -279,22 +282,29 @@ namespace tideline
     // Each process offers its best node of each name.
     std::unordered_map<std::uint64_t, std::size_t> place_of;
     std::vector<std::pair<std::uint64_t, double>>  offers;
-    Indices                                        offered;
-    for (const unsigned int node : used)
-      if (const auto [entry, is_new] = place_of.try_emplace(names[node], offers.size()); is_new)
-        {
-          offers.emplace_back(names[node], priorities[node]);
-          offered.push_back(node);
-        }
-      else if (priorities[node] > offers[entry->second].second)
-        {
-          offers[entry->second].second = priorities[node];
-          offered[entry->second]       = node;
-        }
+    Indices                                        offered, offer_of(used.size());
+    for (std::size_t i = 0; i < used.size(); ++i)
+      {
+        const unsigned int node    = used[i];
+        const auto [entry, is_new] = place_of.try_emplace(names[node], offers.size());
+        if (is_new)
+          {
+            offers.emplace_back(names[node], -HUGE_VAL);
+            offered.push_back(node);
+          }
+        const unsigned int offer = offer_of[i] = entry->second;
+        if (priorities[node] > offers[offer].second)
+          {
+            offers[offer].second = priorities[node];
+            offered[offer]       = node;
+          }
+      }
 
     place_of.clear();
     std::vector<std::pair<double, unsigned int>> best;
-    const auto                                   all_offers = MPI::all_gather(communicator, offers);
+    const auto all_offers = MPI::n_mpi_processes(communicator) == 1 ?
+                              std::vector(1, offers) :
+                              MPI::all_gather(communicator, offers);
     for (unsigned int process = 0; process < all_offers.size(); ++process)
       for (const auto &[name, priority] : all_offers[process])
         if (const auto [entry, is_new] = place_of.try_emplace(name, best.size()); is_new)
@@ -305,16 +315,21 @@ namespace tideline
     n_nodes = best.size();
     nodes.clear();
     places.clear();
-    const unsigned int own_process = MPI::this_mpi_process(communicator);
+    const unsigned int         own_process = MPI::this_mpi_process(communicator);
+    std::vector<std::uint16_t> number_of_offer;
     for (const unsigned int node : offered)
-      if (const std::size_t place = place_of[names[node]]; best[place].second == own_process)
-        {
-          nodes.push_back(node);
-          places.push_back(place);
-        }
+      {
+        const std::size_t place = place_of[names[node]];
+        number_of_offer.push_back(static_cast<std::uint16_t>(place));
+        if (best[place].second == own_process)
+          {
+            nodes.push_back(node);
+            places.push_back(place);
+          }
+      }
     std::vector<std::uint16_t> numbers(names.size());
-    for (const unsigned int node : used)
-      numbers[node] = static_cast<std::uint16_t>(place_of[names[node]]);
+    for (std::size_t i = 0; i < used.size(); ++i)
+      numbers[used[i]] = number_of_offer[offer_of[i]];
     return numbers;
   }
 } // namespace tideline
