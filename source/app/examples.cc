@@ -75,8 +75,12 @@ namespace tideline
   {
     const fs::path folder = examples_folder();
     out << "tideline new EXAMPLE copies one of these into the working folder:\n";
-    for (const std::string &name : example_names(folder))
-      out << fmt::format("  {:<28}{}\n", name, headline(folder / (name + ".prm")));
+    const std::vector<std::string> names = example_names(folder);
+    std::size_t                    width = 0;
+    for (const std::string &name : names)
+      width = std::max(width, name.size());
+    for (const std::string &name : names)
+      out << fmt::format("  {:<{}}  {}\n", name, width, headline(folder / (name + ".prm")));
   }
 
   void copy_example(const std::string &name, std::ostream &out)

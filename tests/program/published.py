@@ -376,7 +376,7 @@ def growing_drop(end):
 
 def branching_tip(end, n=80):
     """The outline is a polygon from the pole to the equator, and its sides are the cells."""
-    A, B, rate = 2, 4.2, 20
+    A, B, rate = 2, 3.1, 20
 
     def measure(r, z):
         sides = np.hypot(np.diff(r), np.diff(z))
@@ -395,7 +395,7 @@ def branching_tip(end, n=80):
         normal = (tilt[1:] + tilt[:-1]) / 2
         curvature = turn + np.r_[turn[0], sin(normal[1:]) / r[1:-1]]
         excess = np.maximum((u + np.r_[u[0], u[:-1]]) / 2 - A, 0)
-        speed = 0.5 * excess**2 / (0.2 + excess) / np.maximum(curvature, 0.5)
+        speed = 4 * excess**2 / (0.2 + excess) / (curvature + sqrt(curvature**2 + 1))
         conversion = u**2 * v - B * u
         return (gain(u, A) + areas * rate * (A - u + conversion),
                 10 * gain(v, B / A) - areas * rate * conversion,
@@ -414,7 +414,7 @@ def leaf_positions(end, n=48, step=0.01):
     angle = 2 * pi * np.arange(n)[:, None] / n
     s = (np.arange(2 * n) + 0.5) / n - 1
     around, along = np.fft.fftfreq(n, 1 / n)[:, None], pi * np.arange(n + 1)
-    D = np.array([0.04, 4, 0.04])[:, None, None]
+    D = np.array([0.04, 3, 0.04])[:, None, None]
 
     def rates(t, modes):
         a, h, lasting = np.fft.irfft2(modes)

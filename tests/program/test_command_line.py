@@ -47,7 +47,8 @@ class CommandLine(ProgramTest):
         self.assertEqual(self.solve(file="defaults.prm")["stderr"], "")
 
     def test_every_example_runs(self):
-        for file in sorted((ROOT / "prm").rglob("*.prm")):
+        # test_models.py runs the published models.
+        for file in sorted({*(ROOT / "prm").rglob("*.prm")} - {*ROOT.glob("prm/models/*")}):
             with self.subTest(file.name):
                 # In so short a time, the layer in the tablet's coat is thinner than a cell.
                 is_whole = "Steady" in file.read_text() or file.name == "coated-sphere.prm"

@@ -27,12 +27,12 @@ def exact(end):
 
 
 CHECKS = {
-    "01": Check(published.growing_stripes, (600, 2100), (1e-4, 1e-3)),
+    "01": Check(published.growing_stripes, (600, 2100), (1e-5, 1e-5)),
     "02": Check(published.morphogen_growth, (2, 10), (2e-3, 2e-3), {"tilt": 0},
                 ["Mesh/Refinements=2"]),
     "03": Check(published.wing_disc, (90, 90), (1e-5, 1e-5)),
     "04": Check(published.division_rule, (3, 60), (1e-5, 1e-5)),
-    "05": Check(lambda end: published.crawling_membrane(end, 0.003), (0.2, 0.5), (0.15, 0.04),
+    "05": Check(lambda end: published.crawling_membrane(end, 0.003), (0.2, 0.5), (0.08, 0.04),
                 {"seed": 0.003}, ["Mesh/Refinements=2"]),
     "06": Check(published.self_steering_cell, (60, 200), (1e-3, 1e-3), {"gradient": 0},
                 ["Mesh/Refinements=1"]),
@@ -44,12 +44,12 @@ CHECKS = {
                 {"ripple": 0.001}, ["Mesh/box/Subdivisions=8, 16"]),
     "11": Check(published.closing_sheet, (0.5, 3), (1e-2, 3e-3), {"aspect": 1},
                 ["Mesh/Refinements=1"]),
-    "12": Check(published.gated_closure, (1.2, 3), (3e-2, 3e-2), {"aspect": 1},
+    "12": Check(published.gated_closure, (1.2, 3), (2e-2, 2e-2), {"aspect": 1},
                 ["Mesh/box/Subdivisions=12"]),
     "13": Check(published.invader, (50, 50), (1e-5, 1e-5)),
     "14": Check(published.shifting_habitat, (40, 40), (1e-4, 1e-4)),
     "15": Check(published.loaded_matrix, (1, 86400), (1e-5, 1e-5)),
-    "16": Check(published.swelling_tablet, (0.1, 2), (2e-2, 1e-2)),
+    "16": Check(published.swelling_tablet, (0.2, 1), (2e-2, 1e-2)),
     "17": Check(published.drying_droplet, (99, 99), (1e-4, 1e-4)),
     "18": Check(published.shrinking_food, (0.3, 1), (3e-3, 3e-3), {"rim": 0},
                 ["Mesh/box/Subdivisions=6, 8"]),
@@ -103,11 +103,12 @@ class Models(ProgramTest):
                   *(f"{name} {error:.1e}" for name, error in errors.items()), flush=True)
         self.assertLess(max(errors.values()), tolerance, errors)
 
-    def test_each_file_has_a_check_a_source_and_a_row_in_the_gallery(self):
+    def test_each_file_is_valid_and_has_a_check_a_source_and_a_picture(self):
         self.assertEqual(list(FILES), list(CHECKS))
         gallery = (ROOT / "doc/gallery.md").read_text()
         for file in FILES.values():
             self.assertRegex(file.read_text(), r"(?s)\n# Source: .*\n# Confirmed: .*\n# Check: ")
+            self.assertEqual(self.call("check", file).stderr, "")
             self.assertIn(f"![models/{file.stem}]", gallery)
 
 
