@@ -32,7 +32,8 @@ def evolve(rates, start, end, stop=None, method="LSODA", **options):
     cuts = np.cumsum([np.size(part) for part in start])[:-1]
 
     def parts(y):
-        return [part if np.ndim(first) else part[0] for part, first in zip(np.split(y, cuts), start)]
+        return [part if np.ndim(first) else part[0]
+                for part, first in zip(np.split(y, cuts), start)]
 
     def event(t, y):
         return stop(*parts(y)) if stop else 1

@@ -156,7 +156,7 @@ def layered_biofilm(end):
                 speed)
 
     start = [value + 0 * line.s for value in (0.65, 0.35, 3, 13, 8)]
-    _, (_, f2, *_, L) = evolve(rates, [*start, 1e-4], end, rtol=1e-6, atol=1e-9)
+    _, (_, f2, *_, L) = evolve(rates, [*start, 5e-6], end, rtol=1e-6, atol=1e-9)
     return {"thickness": L, "nitrifying": line.weights @ f2}
 
 
@@ -404,8 +404,8 @@ def branching_tip(end, n=80):
     angle = np.linspace(0, pi / 2, n + 1)
     r, z = sin(angle), cos(angle)
     areas = measure(r, z)[1]
-    _, (u, _, r, z) = evolve(rates, [areas * (A + 0.15 * (z[1:] + z[:-1])), areas * B / A, r, z], end,
-                             rtol=1e-6, atol=1e-9)
+    start = [areas * (A + 0.15 * (z[1:] + z[:-1])), areas * B / A, r, z]
+    _, (u, _, r, z) = evolve(rates, start, end, rtol=1e-6, atol=1e-9)
     return {"area": measure(r, z)[1].sum(), "mass_catalyst": u.sum()}
 
 
@@ -420,7 +420,8 @@ def leaf_positions(end, n=48, step=0.01):
         a, h, lasting = np.fft.irfft2(modes)
         reactions = [a**2 / (h * (0.5 + 0.5 * lasting + 0.01 * a**2)) - a + 0.02,
                      2 * (a**2 - h), 0.02 * (a - lasting)]
-        return np.fft.rfft2(reactions + 0.05 / (2 + 0.05 * t) * s * np.fft.irfft2(1j * along * modes))
+        slopes = np.fft.irfft2(1j * along * modes)
+        return np.fft.rfft2(reactions + 0.05 / (2 + 0.05 * t) * s * slopes)
 
     a = 1 + 0.5 * cos(angle) * (1 + 0.3 * sin(angle)) * sin(pi * s / 2)**2
     modes = np.fft.rfft2([a, 1 + 0 * a, 1 + 0 * a])

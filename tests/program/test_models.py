@@ -38,8 +38,7 @@ CHECKS = {
                 ["Mesh/Refinements=1"]),
     "07": Check(published.spheroid, (15, 15), (2e-3, 2e-3)),
     "08": Check(published.unstable_tumour, (0.2, 1), (1e-2, 3e-3), {}, ["Mesh/Refinements=2"]),
-    "09": Check(published.layered_biofilm, (0.5, 30), (1e-3, 1e-3), {},
-                ["Mesh/box/Subdivisions=10"]),
+    "09": Check(published.layered_biofilm, (3, 30), (1e-3, 1e-3)),
     "10": Check(lambda end: published.fingering_biofilm(end, 0.001), (0.05, 0.2), (1e-2, 1e-2),
                 {"ripple": 0.001}, ["Mesh/box/Subdivisions=8, 16"]),
     "11": Check(published.closing_sheet, (0.5, 3), (1e-2, 3e-3), {"aspect": 1},
@@ -102,6 +101,12 @@ class Models(ProgramTest):
             print(f"{FILES[number].stem:<26}{seconds:5.1f} s ",
                   *(f"{name} {error:.1e}" for name, error in errors.items()), flush=True)
         self.assertLess(max(errors.values()), tolerance, errors)
+
+    def test_the_layered_biofilm_meets_its_papers_table(self):
+        found = self.run_model("09", "Time/End=6", "Output/Frames=0", **{"lambda": 0})
+        for name, value in [("thickness", 678.1e-6), ("max_heterotrophs", 0.931),
+                            ("min_ammonium", 11.192)]:
+            self.assertAlmostEqual(found[name] / value, 1, delta=5e-4, msg=name)
 
     def test_each_file_is_valid_and_has_a_check_a_source_and_a_picture(self):
         self.assertEqual(list(FILES), list(CHECKS))

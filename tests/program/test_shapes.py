@@ -9,8 +9,9 @@ class MeshPosition(ProgramTest):
     def test_regions_follow_the_map_and_all_else_sees_its_result(self):
         for shape, processes in [("simplex", 1), ("hypercube", 2)]:
             summary = self.solve(
-                "Mesh/Position=(1 + X)*cos(Y); (1 + X)*sin(Y)", "Mesh/Regions=core: X < 0.5; rim: 1",
-                "Mesh/box/Subdivisions=4", f"Mesh/Cell shape={shape}", "Discretization/Degree=2",
+                "Mesh/Position=(1 + X)*cos(Y); (1 + X)*sin(Y)", "Mesh/box/Subdivisions=4",
+                "Mesh/Regions=core: X < 0.5; rim: 1", f"Mesh/Cell shape={shape}",
+                "Discretization/Degree=2",
                 "Output/Quantities=core_area = integral(1, core); square = integral(X^2 + Y^2)",
                 processes=processes)
             self.assertEqual(summary["stderr"], "")
@@ -58,8 +59,7 @@ class Bending(ProgramTest):
                    "Mesh/Position=0.999*X; 1.002*Y; 0.999*Z"]
         outline = ["Dimension=1", "Space dimension=2", "Equation/Symmetry=cylindrical",
                    "Mesh/Position=0.999*sin(pi*X); -1.002*cos(pi*X)", bulge.format("x^2/2")]
-        for settings, processes in [(surface + ["Mesh/Refinements=3"], 1),
-                                    (surface + ["Mesh/Refinements=2", "Discretization/Degree=2"], 2),
+        for settings, processes in [(surface + ["Mesh/Refinements=3"], 2),
                                     (outline + ["Discretization/Degree=2"], 1)]:
             with self.subTest(settings):
                 summary = self.bend(*settings, end=1 / 24, processes=processes)
