@@ -156,7 +156,7 @@ def layered_biofilm(end):
                 speed)
 
     start = [value + 0 * line.s for value in (0.65, 0.35, 3, 13, 8)]
-    _, (_, f2, *_, L) = evolve(rates, [*start, 1e-4], end, rtol=1e-6, atol=1e-9)
+    _, (_, f2, *_, L) = evolve(rates, [*start, 5e-6], end, rtol=1e-6, atol=1e-9)
     return {"thickness": L, "nitrifying": line.weights @ f2}
 
 
@@ -376,7 +376,7 @@ def growing_drop(end):
 
 def branching_tip(end, n=80):
     """The outline is a polygon from the pole to the equator, and its sides are the cells."""
-    A, B, rate = 2, 4.2, 20
+    A, B, rate = 2, 3.1, 20
 
     def measure(r, z):
         sides = np.hypot(np.diff(r), np.diff(z))
@@ -395,7 +395,7 @@ def branching_tip(end, n=80):
         normal = (tilt[1:] + tilt[:-1]) / 2
         curvature = turn + np.r_[turn[0], sin(normal[1:]) / r[1:-1]]
         excess = np.maximum((u + np.r_[u[0], u[:-1]]) / 2 - A, 0)
-        speed = 0.5 * excess**2 / (0.2 + excess) / np.maximum(curvature, 0.5)
+        speed = 4 * excess**2 / (0.2 + excess) / (curvature + sqrt(curvature**2 + 1))
         conversion = u**2 * v - B * u
         return (gain(u, A) + areas * rate * (A - u + conversion),
                 10 * gain(v, B / A) - areas * rate * conversion,
@@ -404,8 +404,8 @@ def branching_tip(end, n=80):
     angle = np.linspace(0, pi / 2, n + 1)
     r, z = sin(angle), cos(angle)
     areas = measure(r, z)[1]
-    _, (u, _, r, z) = evolve(rates, [areas * (A + 0.15 * (z[1:] + z[:-1])), areas * B / A, r, z], end,
-                             rtol=1e-6, atol=1e-9)
+    start = [areas * (A + 0.15 * (z[1:] + z[:-1])), areas * B / A, r, z]
+    _, (u, _, r, z) = evolve(rates, start, end, rtol=1e-6, atol=1e-9)
     return {"area": measure(r, z)[1].sum(), "mass_catalyst": u.sum()}
 
 
@@ -414,13 +414,14 @@ def leaf_positions(end, n=48, step=0.01):
     angle = 2 * pi * np.arange(n)[:, None] / n
     s = (np.arange(2 * n) + 0.5) / n - 1
     around, along = np.fft.fftfreq(n, 1 / n)[:, None], pi * np.arange(n + 1)
-    D = np.array([0.04, 4, 0.04])[:, None, None]
+    D = np.array([0.04, 3, 0.04])[:, None, None]
 
     def rates(t, modes):
         a, h, lasting = np.fft.irfft2(modes)
         reactions = [a**2 / (h * (0.5 + 0.5 * lasting + 0.01 * a**2)) - a + 0.02,
                      2 * (a**2 - h), 0.02 * (a - lasting)]
-        return np.fft.rfft2(reactions + 0.05 / (2 + 0.05 * t) * s * np.fft.irfft2(1j * along * modes))
+        slopes = np.fft.irfft2(1j * along * modes)
+        return np.fft.rfft2(reactions + 0.05 / (2 + 0.05 * t) * s * slopes)
 
     a = 1 + 0.5 * cos(angle) * (1 + 0.3 * sin(angle)) * sin(pi * s / 2)**2
     modes = np.fft.rfft2([a, 1 + 0 * a, 1 + 0 * a])
