@@ -81,6 +81,9 @@ namespace tideline
 
     /** How often the mesh has been replaced. All else may have changed with it. */
     unsigned int n_remeshings = 0;
+
+    /** By id, for those regions that have a name. */
+    std::map<std::int32_t, std::string> region_names = {};
   };
 
   /** A solution on the nodes of a Grid. Values are NaN where a species does not live. */
