@@ -5,10 +5,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 # deal.II chooses the compiler, so it comes before the project.
-find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT DEAL_II_WITH_MPI OR NOT DEAL_II_WITH_TRILINOS)
-  message(FATAL_ERROR "tideline needs a deal.II that was built with MPI and Trilinos.")
-endif()
+include(cmake/find_deal_ii.cmake)
 deal_ii_initialize_cached_variables()
 project(tideline VERSION 0.1.0 LANGUAGES C CXX)
 
@@ -37,6 +34,7 @@ else()
   set(TIDELINE_FLAVOUR RELEASE)
 endif()
 
+check_deal_ii_for_ml()
 include(GNUInstallDirs)
 include(cmake/tideline_target.cmake)
 add_subdirectory(source)

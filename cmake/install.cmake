@@ -45,14 +45,20 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The tideline developers")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Diffusion and reaction on domains that move")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-  "The program, its library and examples, and the CMake package for plugins.")
+  "The program, its library and examples, the Python module, and the CMake package for plugins.")
+# The Python module's folder depends on the true prefix.
+set(CPACK_SET_DESTDIR ON)
+set(CPACK_INSTALL_PREFIX /usr)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-# The first is what the linked libraries do not show. The others serve speed, and building plugins.
+# The linked libraries do not show these. The recommended ones serve speed, and building plugins.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS mpi-default-bin)
+if(TARGET python_module)
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3-numpy")
+endif()
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
   "libopenblas0-pthread, libdeal.ii-dev, g++, cmake, make, numdiff, perl")
 include(CPack)

@@ -7,11 +7,11 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 program_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas0-pthread
   libboost-program-options-dev libcgal-dev libeigen3-dev libfmt-dev libgmsh-dev libhwy-dev
   libassimp-dev libjs-chart.js libjs-three libsuitesparse-dev nlohmann-json3-dev zlib1g-dev
-  libnetcdf-dev libpng-dev libtiff-dev)
+  libnetcdf-dev libpng-dev libtiff-dev pybind11-dev python3-dev python3-numpy)
 package_packages=(dpkg-dev file)
 test_packages=("${program_packages[@]}" "${package_packages[@]}" libgtest-dev libgmock-dev
   libmuparser-dev numdiff perl make gmsh python3 python3-meshio python3-scipy python3-selenium
-  python3-h5py python3-netcdf4 python3-pil chromium chromium-driver doxygen)
+  python3-h5py python3-netcdf4 python3-pil chromium chromium-driver doxygen locales git)
 # shellcheck disable=SC2034 # the scripts that source this file use it
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy python3 python3-numpy eslint
   libsundials-dev)
@@ -68,13 +68,13 @@ build() {
   cmake --build "$root/build" --target "$1" --parallel "$jobs" >&2
 }
 
-# Installs what the program needs, and brings it up to date.
+# Installs what the program and the Python module need, and brings them up to date.
 prepare_program() {
   install_missing "${program_packages[@]}"
   if [ ! -e "$root/build/compile_commands.json" ]; then
     configure -DTIDELINE_TESTS=OFF
   fi
-  build tideline
+  build products
 }
 
 configure_tests() {

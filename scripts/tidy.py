@@ -30,8 +30,9 @@ BUNDLES = {
     "cgal": r"source/remeshing/surfaces",
     "time": r"source/(base|formula|parameters|interpolation|algebra|seam|solvers|integrators"
             r"|stepping)/",
+    "python": r"source/python/",
     "space": r"source/",
-    "tests": r"tests/(support|unit|verification)/",
+    "tests": r"tests/(support|unit|verification|interop)/",
     "programs": r"",
 }
 ENTRY_POINTS = ("main", "LLVMFuzzerTestOneInput")

@@ -1,20 +1,10 @@
-find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
-find_package(ZLIB REQUIRED)
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
-find_package(fmt REQUIRED)
-find_package(hwy REQUIRED)
-find_path(CGAL_INCLUDE_DIR CGAL/Surface_mesh.h REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_library(ASSIMP_LIBRARY assimp REQUIRED)
-find_library(GMSH_LIBRARY gmsh REQUIRED)
-find_library(UMFPACK_LIBRARY umfpack REQUIRED)
-find_path(UMFPACK_INCLUDE_DIR umfpack.h PATH_SUFFIXES suitesparse REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/dependencies.cmake)
 
 # Plugins register themselves, so adding one edits no file. The library is
 # shared because a static one would drop files that nothing refers to.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cc)
 file(GLOB program_sources CONFIGURE_DEPENDS app/*.cc)
-list(REMOVE_ITEM library_sources ${program_sources})
+list(FILTER library_sources EXCLUDE REGEX "/source/(app|python)/[^/]*$")
 
 add_library(libtideline SHARED ${library_sources})
 add_library(tideline::tideline ALIAS libtideline)
@@ -36,25 +26,30 @@ set_source_files_properties(integrators/parts/projected_flow.cc solvers/coarse_l
 set_source_files_properties(algebra/kernels.cc algebra/sparse_kernels.cc
   PROPERTIES COMPILE_OPTIONS -fno-unroll-loops)
 
-# The report's page and its libraries are copied into ours.
-set(javascript /usr/share/javascript)
-find_file(TIDELINE_THREE_JS three.min.js PATHS ${javascript}/three REQUIRED)
-find_file(TIDELINE_ORBIT_JS OrbitControls.js PATHS ${javascript}/three/examples/js/controls REQUIRED)
-find_file(TIDELINE_CHART_JS chart.min.js PATHS ${javascript}/chart.js REQUIRED)
+# The pages and their libraries are copied into ours. Without those, each is an empty file.
 file(GLOB embedded CONFIGURE_DEPENDS report/page/*)
 set(definitions TIDELINE_PAGE_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/report/page")
 foreach(library TIDELINE_THREE_JS TIDELINE_ORBIT_JS TIDELINE_CHART_JS)
+  if(NOT WITH_REPORT)
+    set(${library} ${CMAKE_CURRENT_BINARY_DIR}/absent.js)
+    file(CONFIGURE OUTPUT ${${library}} CONTENT "")
+  endif()
   list(APPEND embedded ${${library}})
   list(APPEND definitions ${library}="${${library}}")
 endforeach()
 set_source_files_properties(report/report.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_DEFINITIONS "${definitions}" OBJECT_DEPENDS "${embedded}")
+file(GLOB embedded CONFIGURE_DEPENDS studies/page/*)
+set_source_files_properties(studies/sweep_results.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS TIDELINE_SWEEP_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/studies/page"
+  OBJECT_DEPENDS "${embedded}")
 
 target_include_directories(libtideline PUBLIC ${PROJECT_SOURCE_DIR}/include)
-target_include_directories(libtideline SYSTEM PRIVATE ${CGAL_INCLUDE_DIR} ${UMFPACK_INCLUDE_DIR})
-target_link_libraries(libtideline Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy
-  nlohmann_json::nlohmann_json ZLIB::ZLIB ${ASSIMP_LIBRARY} ${GMSH_LIBRARY} ${UMFPACK_LIBRARY}
-  ${CMAKE_DL_LIBS})
+if(WITH_CGAL)
+  target_include_directories(libtideline SYSTEM PRIVATE ${CGAL_INCLUDE_DIR})
+endif()
+target_compile_definitions(libtideline PRIVATE ${absent_definitions})
+target_link_libraries(libtideline ${tideline_libraries})
 
 include(${PROJECT_SOURCE_DIR}/cmake/data_libraries.cmake)
 
@@ -73,3 +68,10 @@ add_executable(tideline::program ALIAS tideline)
 set_target_properties(tideline PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 tideline_target(tideline)
 target_link_libraries(tideline program_objects)
+
+# All that is installed, and none of the tests.
+add_custom_target(products DEPENDS tideline)
+if(WITH_PYTHON)
+  add_subdirectory(python)
+  add_dependencies(products python_module)
+endif()

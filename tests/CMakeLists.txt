@@ -1,10 +1,14 @@
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+foreach(part ASSIMP GMSH CGAL REPORT PYTHON)
+  get_directory_property(is_there DIRECTORY ${PROJECT_SOURCE_DIR}/source DEFINITION WITH_${part})
+  if(NOT is_there)
+    message(WARNING "This build lacks its part ${part}, so the tests of that will fail.")
+  endif()
+endforeach()
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(GTest REQUIRED CONFIG)
 find_package(hwy REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
-# Debian's packages serve its own Python, whichever comes first on the path.
-find_program(TIDELINE_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 # Containers run tests as root, and on few cores, from which OpenBLAS's idle threads would take.
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
@@ -26,7 +30,7 @@ set(timeout 300)
 if(TIDELINE_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
   set(timeout 1500)
 endif()
-foreach(kind unit verification)
+foreach(kind unit verification interop)
   file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.cc)
   if(TIDELINE_SANITIZE)
     list(FILTER sources EXCLUDE REGEX /allocation.cc$) # it replaces malloc, as the sanitizer does
@@ -38,6 +42,12 @@ foreach(kind unit verification)
   target_link_libraries(${kind}_tests test_support)
   string(APPEND discovery "add_suites(${kind} \"$<TARGET_FILE:${kind}_tests>\" ${timeout})\n")
 endforeach()
+target_link_libraries(interop_tests ${GMSH_LIBRARY})
+target_include_directories(interop_tests SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
+add_test(NAME interop/two_processes COMMAND ${DEAL_II_MPIEXEC} -n 2 $<TARGET_FILE:interop_tests>
+  --gtest_filter=-*Every*:*ManifoldsPlace*)
+set_tests_properties(interop/two_processes PROPERTIES TIMEOUT ${timeout} PROCESSORS 2
+  ENVIRONMENT "${mpi_environment}")
 file(GENERATE OUTPUT suites.cmake
   CONTENT "include(\"${CMAKE_CURRENT_SOURCE_DIR}/support/add_suites.cmake\")\n${discovery}")
 set_property(DIRECTORY PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/suites.cmake)

@@ -19,6 +19,7 @@ namespace tideline
       // clang-format off
       options.add_options()
         ("set", po::value<std::vector<std::string>>()->value_name("\"Section/Key=value\""), "override the file; may be repeated")
+        ("define", po::value<std::vector<std::string>>()->value_name("\"name=formula\""), "override one definition; may be repeated")
         ("output", po::value<std::string>()->value_name("DIR"), "the folder for the results")
         ("resume", "go on from the checkpoint in that folder")
         ("overwrite", "start again, even if that discards an unfinished run")
@@ -28,6 +29,8 @@ namespace tideline
         ("space", "converge: refine the mesh")
         ("levels", po::value<int>()->value_name("N"), "converge: the rows of the table")
         ("finer", "converge: against finer runs, not the exact solution")
+        ("vary", po::value<std::vector<std::string>>()->value_name("\"name=a,b,...\""), "sweep: a definition or a key, with values or linspace(a,b,n), geomspace(a,b,n), 2..5")
+        ("jobs", po::value<int>()->value_name("N"), "sweep: the runs at a time; by default one for each core")
         ("help,h", "show this text")
         ("version", "show the version");
       // clang-format on
@@ -80,7 +83,8 @@ namespace tideline
                                                      {"converge", Command::converge},
                                                      {"list", Command::list},
                                                      {"new", Command::new_example},
-                                                     {"parameters", Command::parameters}};
+                                                     {"parameters", Command::parameters},
+                                                     {"sweep", Command::sweep}};
     if (!words.empty() && commands.count(words[0]) > 0)
       {
         command = commands.at(words[0]);
@@ -94,12 +98,15 @@ namespace tideline
       example = words[0];
     else if (!words.empty())
       options.file = words[0];
-    if (options.file.empty() && (command == Command::run || command == Command::check ||
-                                 command == Command::converge || command == Command::compare))
+    if (options.file.empty() &&
+        (command == Command::run || command == Command::check || command == Command::converge ||
+         command == Command::compare || command == Command::sweep))
       throw bad_usage("name a parameter file");
 
     if (values.count("set") > 0)
       options.settings = values["set"].as<std::vector<std::string>>();
+    if (values.count("define") > 0)
+      options.definitions = values["define"].as<std::vector<std::string>>();
     if (values.count("output") > 0)
       options.directory = values["output"].as<std::string>();
     options.resume    = values.count("resume") > 0;
@@ -109,6 +116,16 @@ namespace tideline
     if (n_threads < 1)
       throw bad_usage("--threads needs a number from 1");
     quiet = values.count("quiet") > 0;
+
+    if (command == Command::sweep ? values.count("vary") == 0 :
+                                    values.count("vary") + values.count("jobs") > 0)
+      throw bad_usage("sweep needs --vary, and nothing else takes that or --jobs");
+    if (values.count("jobs") > 0 && values["jobs"].as<int>() < 1)
+      throw bad_usage("--jobs needs a number from 1");
+    if (command == Command::sweep)
+      sweep = {values["vary"].as<std::vector<std::string>>(),
+               values.count("jobs") > 0 ? static_cast<unsigned int>(values["jobs"].as<int>()) : 0,
+               static_cast<unsigned int>(n_threads)};
 
     const std::size_t n_kinds = values.count("time") + values.count("space");
     if (command == Command::converge ? n_kinds != 1 :
@@ -131,6 +148,7 @@ namespace tideline
             "write nothing\n"
             "  tideline converge FILE.prm        errors and orders, with --time or --space\n"
             "  tideline compare FILE.prm         error against time for every integrator\n"
+            "  tideline sweep FILE.prm           run every combination of the values of --vary\n"
             "  tideline combinations             show which integrator solves what\n"
             "  tideline parameters [FILE.prm]    show every key, its value and "
             "its meaning\n"

@@ -15,6 +15,7 @@ namespace tideline
       check,
       converge,
       compare,
+      sweep,
       combinations,
       list,
       parameters,
@@ -31,6 +32,7 @@ namespace tideline
     Command             command = Command::run;
     Simulation::Options options;
     Convergence         convergence;
+    Sweep               sweep;
     std::string         example;
     int                 n_threads = 1;
     bool                quiet     = false;

@@ -31,12 +31,18 @@ namespace
   {
     using Command = CommandLine::Command;
 
-    dealii::MultithreadInfo::set_thread_limit(line.n_threads);
     Simulation::Options options = line.options;
     options.log                 = line.quiet ? nullptr : &out;
     options.warnings            = &std::cerr;
     options.interrupted         = is_interrupted;
     options.finds_all_mistakes  = line.command == Command::check;
+    if (line.command == Command::sweep)
+      {
+        catch_interruptions();
+        return sweep(options, line.sweep);
+      }
+
+    dealii::MultithreadInfo::set_thread_limit(line.n_threads);
     if (line.command == Command::converge || line.command == Command::compare)
       {
         catch_interruptions();
@@ -75,6 +81,14 @@ namespace
       on_first_process(MPI_COMM_WORLD, [&] { copy_example(line.example, out); });
     else
       simulate(line, out);
+
+    // A run may lose its log, but these commands have no other result.
+    if (line.command == Command::parameters || line.command == Command::list ||
+        line.command == Command::combinations)
+      on_first_process(MPI_COMM_WORLD, [&] {
+        if (!out.flush())
+          throw RunError("cannot write to the standard output; check where it leads");
+      });
   }
 } // namespace
 

@@ -1,6 +1,7 @@
 #include <tideline/base/points.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline
 {

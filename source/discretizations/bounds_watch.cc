@@ -3,6 +3,7 @@
 #include "discretizations/nodal_values.h"
 #include "formula/compose.h"
 #include "formula/enclosure.h"
+#include "model/own_terms.h"
 
 #include <fmt/format.h>
 
@@ -86,8 +87,8 @@ namespace tideline
         for (const double sign : {-1, 1})
           if (double &bound = sign < 0 ? bounds[s].low : bounds[s].high;
               std::abs(bound) < unbounded &&
-              (model.manufacture_source || model.is_tied(model.species[s]) ||
-               !model.species[s].cross_diffusion.empty() ||
+              (model.manufacture_source || has_own_term(model, s) ||
+               model.is_tied(model.species[s]) || !model.species[s].cross_diffusion.empty() ||
                model.species[s].stored().variables() != std::vector{model.names[s]} ||
                (model.species[s].storage && has_dilution) ||
                ((has_dilution || !model.species[s].drift.empty()) && bound != 0) ||

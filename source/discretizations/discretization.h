@@ -7,6 +7,7 @@
 
 #include "algebra/solver_context.h"
 #include "discretizations/resolution_watch.h"
+#include "discretizations/whole_field.h"
 #include "model/model.h"
 
 namespace tideline
@@ -38,10 +39,16 @@ namespace tideline
       double         end;
       MPI_Comm       communicator;
       SolverContext &solvers;
+
+      /** If a program has given one. */
+      const CoarseMesh *own_mesh = nullptr;
     };
 
     /** Whether system() will have the capability MovingDomain. */
     virtual bool has_moving_front() const { return false; }
+
+    /** Whether it can integrate the model's own terms. */
+    virtual bool has_cells() const { return false; }
 
     /** Builds the mesh. Throws an InputError if the model does not fit it. */
     virtual void set_up() = 0;
@@ -101,6 +108,12 @@ namespace tideline
                                                        const NodalValues &places) const
     {
       return places.species;
+    }
+
+    /** Throws a RunError unless it has_cells(), and the species exists. */
+    virtual WholeField gather(const State & /*state*/, const std::string & /*species*/) const
+    {
+      throw RunError("only finite elements give a Solution; use Evaluator::nodal_values()");
     }
 
     /** A vector like those of the system. */

@@ -1,6 +1,7 @@
 #include "discretizations/probe_points.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline
 {

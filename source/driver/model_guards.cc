@@ -93,9 +93,11 @@ namespace tideline
     }
 
     /** Whether an equation takes in an elliptic species, a scalar or a Dirichlet value that the
-     * solution decides. */
+     * solution decides; or a user's own term, which may do anything. */
     bool has_nonlocal_feedback(const Model &model)
     {
+      if (!model.own_terms.empty())
+        return true;
       if (std::all_of(
             model.species.begin(), model.species.end(), std::mem_fn(&Species::is_elliptic)) &&
           model.variable_names.empty())

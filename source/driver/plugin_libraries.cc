@@ -2,6 +2,7 @@
 
 #include <tideline/integrators/integrator.h>
 #include <tideline/meshes/mesh.h>
+#include <tideline/model/term.h>
 #include <tideline/output/observer.h>
 #include <tideline/parameters/registry.h>
 
@@ -19,16 +20,18 @@ namespace tideline
 {
   namespace
   {
+    std::string library_holding(const void *address)
+    {
+      Dl_info holder{};
+      dladdr(address, &holder);
+      return holder.dli_fname != nullptr ? holder.dli_fname : "";
+    }
+
     template <typename Family>
     void add_family(std::vector<PluginName> &plugins, const std::string &family)
     {
       for (const auto &[name, entry] : Registry<Family>::entries())
-        {
-          Dl_info holder{};
-          dladdr(entry.built_for, &holder);
-          plugins.push_back(
-            {family, name, entry.description, holder.dli_fname != nullptr ? holder.dli_fname : ""});
-        }
+        plugins.push_back({family, name, entry.description, library_holding(entry.built_for)});
     }
 
     /** The parts of TIDELINE_BUILT_FOR, each with its remedy. */
@@ -108,8 +111,14 @@ namespace tideline
     for (const std::filesystem::path &path :
          root.paths(key,
                     "These shared libraries, separated by ';', add your own motions, integrators, "
-                    "meshes or observers."))
+                    "terms, meshes or observers."))
       collectively(communicator, [&] { load(path, root.origin(key)); });
+  }
+
+  bool is_built_in_observer(const std::string &name)
+  {
+    return library_holding(Registry<Observer>::entries().find(name)->second.built_for) ==
+           library_holding(TIDELINE_BUILT_FOR);
   }
 
   std::vector<PluginName> registered_plugins()
@@ -117,6 +126,7 @@ namespace tideline
     std::vector<PluginName> plugins;
     add_family<Mesh>(plugins, "Mesh/Type");
     add_family<Motion>(plugins, "Motion/Type");
+    add_family<Term>(plugins, "Equation/Terms");
     add_family<Discretization>(plugins, "Discretization/Type");
     add_family<Integrator>(plugins, "Time/Integrator");
     add_family<Observer>(plugins, "Output");

@@ -25,6 +25,9 @@ namespace tideline
     std::string library;
   };
 
+  /** For the name of a registered one. */
+  bool is_built_in_observer(const std::string &name);
+
   /** By family. */
   std::vector<PluginName> registered_plugins();
 } // namespace tideline

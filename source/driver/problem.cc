@@ -8,6 +8,7 @@
 #include "driver/model_guards.h"
 #include "driver/plugin_libraries.h"
 #include "formula/compose.h"
+#include "model/own_terms.h"
 #include "parameters/parameters.h"
 #include "remeshing/settings.h"
 #include "seam/general_form.h"
@@ -27,9 +28,13 @@ namespace tideline
       return parameters.root();
     }
 
-    const Model &completed(Model &model, const Motion &motion)
+    const Model &completed(Model                                          &model,
+                           const Motion                                   &motion,
+                           Parameters                                     &parameters,
+                           const std::vector<std::shared_ptr<const Term>> &own_terms)
     {
       model.complete(motion);
+      model.own_terms = read_own_terms(parameters, model, own_terms);
       return model;
     }
 
@@ -49,6 +54,20 @@ namespace tideline
   } // namespace
 
   Problem::Problem(Parameters &parameters, MPI_Comm communicator)
+    : Problem(parameters, communicator, nullptr, {})
+  {}
+
+  Problem::Problem(Parameters &parameters, const Simulation::Options &options)
+    : Problem(parameters,
+              options.communicator,
+              options.mesh ? &*options.mesh : nullptr,
+              options.terms)
+  {}
+
+  Problem::Problem(Parameters                                     &parameters,
+                   MPI_Comm                                        communicator,
+                   const OwnMesh                                  *own_mesh,
+                   const std::vector<std::shared_ptr<const Term>> &own_terms)
     : root(root_with_plugins(parameters, communicator))
     , model(parameters)
     , time(TimeSettings::read(root))
@@ -59,19 +78,29 @@ namespace tideline
                                       "none",
                                       "This chooses how the mesh moves.",
                                       {model.space_dimension, time.start, time.end}))
-    , discretization(Registry<Discretization>::select(root.subsection("Discretization"),
-                                                      "Type",
-                                                      "finite-element",
-                                                      "This chooses the method in space.",
-                                                      {root,
-                                                       completed(model, *motion),
-                                                       *motion,
-                                                       time.start,
-                                                       time.end,
-                                                       simplest_communicator(communicator),
-                                                       solvers}))
+    , discretization(
+        Registry<Discretization>::select(root.subsection("Discretization"),
+                                         "Type",
+                                         "finite-element",
+                                         "This chooses the method in space.",
+                                         {root,
+                                          completed(model, *motion, parameters, own_terms),
+                                          *motion,
+                                          time.start,
+                                          time.end,
+                                          simplest_communicator(communicator),
+                                          solvers,
+                                          own_mesh}))
     , integrator(choose_integrator(root, time, discretization->has_moving_front()))
-  {}
+  {
+    if (own_mesh != nullptr && (own_mesh->dimension != model.dimension ||
+                                own_mesh->space_dimension != model.space_dimension))
+      root.reject(own_mesh->dimension != model.dimension ? "Dimension" : "Space dimension",
+                  "differs from that of the program's mesh; remove this key");
+    if ((own_mesh != nullptr || !model.own_terms.empty()) && !discretization->has_cells())
+      root.subsection("Discretization")
+        .reject("Type", "a mesh or a term of your own needs finite elements; remove this key");
+  }
 
   void Problem::set_up() const
   {
@@ -96,7 +125,7 @@ namespace tideline
   {
     if (!time.is_steady)
       tideline::check_integrator(
-        *integrator, root, discretization->system(), model.forcing().second.key);
+        *integrator, root, discretization->system(), hardest_forcing(model).second.key);
   }
 
   void Problem::try_times() const

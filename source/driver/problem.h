@@ -1,6 +1,7 @@
 #ifndef tideline_driver_problem_h
 #define tideline_driver_problem_h
 
+#include <tideline/driver/simulation.h>
 #include <tideline/integrators/integrator.h>
 
 #include "discretizations/discretization.h"
@@ -13,6 +14,9 @@ namespace tideline
   {
     /** Loads the libraries, reads the keys and makes the plugins, but no mesh yet. */
     Problem(Parameters &parameters, MPI_Comm communicator);
+
+    /** With the mesh and the terms of a program. The options must outlive it. */
+    Problem(Parameters &parameters, const Simulation::Options &options);
 
     /** Builds the mesh. Throws an InputError if the parts do not fit together. */
     void set_up() const;
@@ -49,6 +53,11 @@ namespace tideline
     const std::unique_ptr<Integrator>     integrator;
 
   private:
+    Problem(Parameters                                     &parameters,
+            MPI_Comm                                        communicator,
+            const OwnMesh                                  *own_mesh,
+            const std::vector<std::shared_ptr<const Term>> &own_terms);
+
     /** As first_state(), on the present mesh. */
     State solve_first() const;
 

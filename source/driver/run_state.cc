@@ -4,6 +4,7 @@
 #include "checkpoint/fingerprint.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

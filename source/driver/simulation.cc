@@ -2,15 +2,21 @@
 #include <tideline/parameters/registry.h>
 
 #include "base/collective.h"
+#include "base/host.h"
 #include "base/mistakes.h"
+#include "base/optional_parts.h"
 #include "base/stopwatch.h"
 #include "base/text.h"
 #include "checkpoint/schedule.h"
+#include "driver/foreign_observer.h"
 #include "driver/output_folder.h"
+#include "driver/plugin_libraries.h"
+#include "driver/run_settings.h"
 #include "driver/run_state.h"
 #include "formula/compose.h"
 #include "motions/mesh_motion.h"
 #include "output/summary_formats.h"
+#include "parameters/path_text.h"
 #include "report/report.h"
 
 #include <fmt/format.h>
@@ -21,21 +27,6 @@ namespace tideline
 
   namespace
   {
-    std::vector<Setting> read_settings(const Simulation::Options &options)
-    {
-      if (!MPI::job_supports_mpi())
-        throw RunError(
-          "a Simulation needs MPI; begin main() with a dealii::Utilities::MPI::MPI_InitFinalize");
-      std::vector<Setting> settings;
-      if (!options.file.empty())
-        collectively(options.communicator, [&] { settings = read_parameter_file(options.file); });
-      for (const Setting &setting : read_overrides(options.settings))
-        settings.push_back(setting);
-      if (!options.directory.empty())
-        settings.push_back({{"Output", "Directory"}, options.directory, {"--output", 0, ""}, {}});
-      return settings;
-    }
-
     /** A line of the log, if anything moves. */
     std::string describe_material(const Problem &problem)
     {
@@ -58,19 +49,24 @@ namespace tideline
     explicit Implementation(const Options &new_options)
       : options(new_options)
       , parameters(read_settings(options), options.file)
-      , problem(parameters, options.communicator)
+      , problem(parameters, options)
     {
       const Section output = parameters.root().subsection("Output");
-      directory =
-        unquote(output.text("Directory",
-                            "",
-                            "The results go to this folder, relative to the working folder. If it "
-                            "is empty, they go to results/NAME for the file NAME.prm."));
+      directory            = path_from_text(
+        output.text("Directory",
+                    "",
+                    "The results go to this folder, relative to the working folder. If it "
+                               "is empty, they go to results/NAME for the file NAME.prm."));
       if (directory.empty() && !options.file.empty())
         directory = "results" / options.file.stem();
-      parameters.rewrite_path({"Output", "Directory"}, directory);
+      parameters.rewrite_path({"Output", "Directory"}, path_to_text(directory));
+      if (!options.writes_files)
+        directory.clear();
       for (auto &[name, observer] : Registry<Observer>::create_all(output, {}))
-        observers.emplace(name, std::move(observer));
+        observers.emplace(name,
+                          is_built_in_observer(name) ?
+                            std::shared_ptr<Observer>(std::move(observer)) :
+                            failing_together(name, std::move(observer), options.communicator));
       schedule.emplace(parameters.root().subsection("Checkpoint"));
       Mistakes mistakes;
       if (!mistakes.check([&] { parameters.finish(); }) && options.finds_all_mistakes &&
@@ -160,8 +156,9 @@ namespace tideline
                                      summary.n_rejected)));
       if (folder)
         write_outcome();
-      say(to_text(summary) +
-          (folder ? "Results are in " + directory.string() + "; open report.html there.\n" : ""));
+      say(to_text(summary) + (folder ? "Results are in " + directory.string() +
+                                         (has_report ? "; open report.html there.\n" : ".\n") :
+                                       ""));
       folder.reset();
       return summary;
     }
@@ -187,7 +184,8 @@ namespace tideline
             fmt::format("the observer {} does not say that it follows_remeshing()", quote(name)));
       for (const std::string &warning : parameters.warnings())
         warn(warning);
-      if (std::error_code error; options.settings.empty() && file_size(options.file, error) == 0)
+      if (std::error_code error; options.settings.empty() && !options.mesh &&
+                                 options.terms.empty() && file_size(options.file, error) == 0)
         warn(fmt::format("'{}' is empty, so every key has its default", options.file.string()));
       is_set_up = true;
 
@@ -363,6 +361,8 @@ namespace tideline
     void write_outcome()
     {
       guarded([&] { folder->write_summary(summary); });
+      if (!has_report)
+        return;
       const std::string status = summary.status;
       guarded([&] {
         on_first_process(options.communicator, [&] {
@@ -384,6 +384,7 @@ namespace tideline
         {
           // Only our own errors are known to be thrown on all processes.
           if (dynamic_cast<const RunError *>(&error) == nullptr &&
+              dynamic_cast<const InputError *>(&error) == nullptr &&
               MPI::n_mpi_processes(options.communicator) > 1)
             throw;
           fail(error);
@@ -425,7 +426,10 @@ namespace tideline
   };
 
   Simulation::Simulation(const Options &options)
-    : implementation(std::make_unique<Implementation>(options))
+    : implementation([&] {
+      const OwnSettings settings;
+      return std::make_unique<Implementation>(options);
+    }())
   {}
 
   Simulation::~Simulation() = default;
@@ -434,7 +438,8 @@ namespace tideline
   {
     if (implementation->observers.count(name) > 0)
       throw InputError("two observers are named " + quote(name) + "; rename one");
-    implementation->observers.emplace(name, std::move(observer));
+    implementation->observers.emplace(
+      name, failing_together(name, std::move(observer), implementation->options.communicator));
   }
 
   void Simulation::print_parameters(std::ostream &out) const
@@ -444,11 +449,13 @@ namespace tideline
 
   void Simulation::check()
   {
+    const OwnSettings settings;
     implementation->check();
   }
 
   Summary Simulation::run()
   {
+    const OwnSettings settings;
     return implementation->run();
   }
 

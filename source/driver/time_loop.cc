@@ -1,5 +1,6 @@
 #include <tideline/driver/time_loop.h>
 
+#include "base/host.h"
 #include "driver/plugin_libraries.h"
 #include "parameters/parameters.h"
 #include "stepping/integrator_choice.h"
@@ -21,7 +22,8 @@ namespace tideline
                      const std::vector<std::string> &settings)
     : implementation(std::make_unique<Implementation>())
   {
-    Parameters parameters(read_overrides(settings));
+    const OwnSettings own_settings;
+    Parameters        parameters(read_overrides(settings));
     load_plugin_libraries(parameters.root(), initial_values.get_mpi_communicator());
     const TimeSettings time    = TimeSettings::read(parameters.root());
     implementation->integrator = choose_integrator(parameters.root(), time);
@@ -61,6 +63,7 @@ namespace tideline
   {
     if (done())
       throw RunError("the time loop is at its end; ask done() before each step");
+    const OwnSettings settings;
     implementation->stepper->advance();
   }
 

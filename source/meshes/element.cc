@@ -8,6 +8,15 @@
 
 namespace tideline
 {
+  namespace
+  {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+    constexpr auto standard_orientation = dealii::numbers::default_geometric_orientation;
+#else
+    constexpr unsigned char standard_orientation = 1;
+#endif
+  } // namespace
+
   Element::Element(const unsigned int dimension, const CellShape shape, const unsigned int degree)
     : dimension(dimension)
     , shape(shape)
@@ -59,7 +68,7 @@ namespace tideline
       {
         Corners &corners = face_corners.emplace_back();
         for (unsigned int v = 0; v < cell.face_reference_cell(f).n_vertices(); ++v)
-          corners.push_back(cell.face_to_cell_vertices(f, v, 1));
+          corners.push_back(cell.face_to_cell_vertices(f, v, standard_orientation));
       }
   }
 
@@ -76,15 +85,17 @@ namespace tideline
           places.push_back(unit_points[corner]);
         std::vector<unsigned int> &nodes = result.emplace_back();
         for (const Place &on_face : whole_face.unit_points)
-          {
-            const Place unit = interpolate(places, flat_face.shapes(on_face).values);
-            nodes.push_back(std::find_if(unit_points.begin(),
-                                         unit_points.end(),
-                                         [&](const Place &p) { return (p - unit).norm() < 1e-9; }) -
-                            unit_points.begin());
-          }
+          nodes.push_back(node_at(interpolate(places, flat_face.shapes(on_face).values)));
       }
     return result;
+  }
+
+  unsigned int Element::node_at(const Place &unit) const
+  {
+    return std::find_if(unit_points.begin(),
+                        unit_points.end(),
+                        [&](const Place &p) { return (p - unit).norm() < 1e-9; }) -
+           unit_points.begin();
   }
 
   ShapeTable Element::tabulate(const unsigned int n, const unsigned int radial_power) const

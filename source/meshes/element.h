@@ -48,6 +48,9 @@ namespace tideline
     /** The nodes of each face, in the order of face()'s nodes. */
     std::vector<std::vector<unsigned int>> face_nodes() const;
 
+    /** The node at a unit point. */
+    unsigned int node_at(const Place &unit) const;
+
     /** A rule that is exact to degree 2n - 1; on hypercubes, in each variable. With n = 0 its
      * points are the nodes. */
     ShapeTable tabulate(unsigned int n, unsigned int radial_power = 0) const;

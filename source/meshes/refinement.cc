@@ -21,9 +21,11 @@ namespace tideline
       std::vector<dealii::Point<spacedim>> vertices;
       for (const Place &vertex : coarse.vertices)
         vertices.push_back(to_point<spacedim>(vertex));
-      std::vector<dealii::CellData<dim>> cells(coarse.cells.size());
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        cells[c].vertices = coarse.cells[c];
+      std::vector<dealii::CellData<dim>> cells;
+      cells.reserve(coarse.cells.size());
+      for (const Corners &corners : coarse.cells)
+        std::copy(
+          corners.begin(), corners.end(), cells.emplace_back(corners.size()).vertices.begin());
 
       try
         {

@@ -1,6 +1,7 @@
 #include "model/conserved_sums.h"
 
 #include "formula/polynomial.h"
+#include "model/own_terms.h"
 
 #include <Eigen/LU>
 
@@ -40,8 +41,9 @@ namespace tideline
     for (const auto *conditions : {&placement.dirichlet, &placement.open_boundaries})
       for (const Placement::Piece &condition : *conditions)
         matrix(row++, model.species[condition.species].block) = 1;
-    for (const Species &species : model.species)
-      matrix(row++, species.block) = species.storage ? 1 : 0;
+    for (unsigned int s = 0; s < model.species.size(); ++s)
+      matrix(row++, model.species[s].block) =
+        model.species[s].storage || has_own_term(model, s) ? 1 : 0;
     if (!matrix.allFinite())
       return {};
 

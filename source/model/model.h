@@ -8,11 +8,24 @@
 #include "model/quantities.h"
 #include "model/scalars.h"
 
+#include <mutex>
 #include <optional>
 
 namespace tideline
 {
   class Parameters;
+  class Term;
+
+  /** A term that a user has written in C++. */
+  struct OwnTerm
+  {
+    std::shared_ptr<const Term> term;
+    unsigned int                species;
+    Origin                      origin;
+
+    /** Only formulas are known to bear several threads. */
+    std::shared_ptr<std::mutex> mutex = std::make_shared<std::mutex>();
+  };
 
   /**
    * The equations dH/dt + div(H a + u b - D grad u - sum C grad v) = f for each species, with their
@@ -92,6 +105,9 @@ namespace tideline
     std::vector<std::string> gradient_names;
     std::vector<std::string> shape_names;
     std::vector<std::string> variable_names;
+
+    /** They are added after complete(), and the functions above do not know them. */
+    std::vector<OwnTerm> own_terms;
 
     Scalars    scalars;
     Quantities quantities;

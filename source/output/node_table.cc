@@ -5,6 +5,7 @@
 #include <tideline/output/observer.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline
 {

@@ -6,6 +6,7 @@
 
 #include <boost/algorithm/string/trim_all.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -7,9 +7,11 @@
 #include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
+#include <sstream>
 #include <utility>
 
 namespace tideline
@@ -193,6 +195,10 @@ namespace tideline
         for (std::size_t level = 0; level < depth; ++level)
           handler.leave_subsection();
       }
-    handler.print_parameters(out, ParameterHandler::PRM | ParameterHandler::KeepDeclarationOrder);
+
+    // deal.II throws at a stream that has failed, or that discards its text.
+    std::ostringstream text;
+    handler.print_parameters(text, ParameterHandler::PRM | ParameterHandler::KeepDeclarationOrder);
+    out << text.str();
   }
 } // namespace tideline

@@ -3,8 +3,10 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "parameters/parameters.h"
+#include "parameters/path_text.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -169,8 +171,8 @@ namespace tideline
     const Setting setting = parameters->declare(path_to(key), "", description);
     if (setting.value.empty())
       return {};
-    std::filesystem::path file = find_input(setting.folder, unquote(setting.value));
-    parameters->rewrite_path(path_to(key), std::filesystem::absolute(file).string());
+    std::filesystem::path file = find_input(setting.folder, path_from_text(setting.value));
+    parameters->rewrite_path(path_to(key), path_to_text(std::filesystem::absolute(file)));
     return file;
   }
 
@@ -188,8 +190,9 @@ namespace tideline
                                          std::vector{part} :
                                          split(part, ','))
           {
-            files.push_back(find_input(setting.folder, unquote(name)));
-            absolute.push_back('"' + std::filesystem::absolute("." / files.back()).string() + '"');
+            files.push_back(find_input(setting.folder, path_from_text(name)));
+            absolute.push_back('"' + path_to_text(std::filesystem::absolute("." / files.back())) +
+                               '"');
           }
       }
     parameters->rewrite_path(path_to(key), fmt::format("{}", fmt::join(absolute, "; ")));

@@ -1,8 +1,19 @@
 #include "remeshing/filling.h"
 
-#include "meshes/files/gmsh_session.h"
+#ifdef TIDELINE_WITHOUT_GMSH
+tideline::Connectivity tideline::remeshing::fill_domain(
+  std::vector<Place> &,
+  const Connectivity &,
+  const Connectivity &,
+  const std::function<double(const Place &)> &,
+  double)
+{
+  throw MesherFailure("this tideline was built without Gmsh");
+}
+#else
+#  include "meshes/files/gmsh_session.h"
 
-#include <gmsh.h>
+#  include <gmsh.h>
 
 namespace tideline::remeshing
 {
@@ -208,3 +219,4 @@ namespace tideline::remeshing
       }
   }
 } // namespace tideline::remeshing
+#endif

@@ -232,6 +232,14 @@ namespace tideline::remeshing
       return "the cells are no simplices";
     if (!mesh.coarse.periodic_axes.empty())
       return "the mesh is periodic";
+#ifdef TIDELINE_WITHOUT_GMSH
+    if (mesh.element.dimension > 1 && mesh.element.dimension == mesh.nodes.dimension())
+      return "this tideline was built without Gmsh";
+#endif
+#ifdef TIDELINE_WITHOUT_CGAL
+    if (mesh.element.dimension > 1 && mesh.nodes.dimension() == 3)
+      return "this tideline was built without CGAL";
+#endif
 
     std::array<std::set<unsigned int>, 2> on_faces;
     for (unsigned int patch = 0; patch < mesh.patches.size(); ++patch)

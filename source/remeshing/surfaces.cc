@@ -1,13 +1,24 @@
 #include "remeshing/surfaces.h"
 
-#define CGAL_DISABLE_GMP 1
-#define CGAL_NDEBUG
-#include <CGAL/Simple_cartesian.h>
-#include <CGAL/Surface_mesh.h>
+#ifdef TIDELINE_WITHOUT_CGAL
+#  include <stdexcept>
 
-#include <CGAL/Polygon_mesh_processing/remesh.h>
+bool tideline::remeshing::remesh_surface(
+  TriangleSoup &,
+  const std::set<std::pair<unsigned int, unsigned int>> &,
+  const std::function<double(const TriangleSoup::Vertex &)> &)
+{
+  throw std::logic_error("this tideline was built without CGAL");
+}
+#else
+#  define CGAL_DISABLE_GMP 1
+#  define CGAL_NDEBUG
+#  include <CGAL/Simple_cartesian.h>
+#  include <CGAL/Surface_mesh.h>
 
-#include <map>
+#  include <CGAL/Polygon_mesh_processing/remesh.h>
+
+#  include <map>
 
 namespace tideline::remeshing
 {
@@ -117,3 +128,4 @@ namespace tideline::remeshing
     return true;
   }
 } // namespace tideline::remeshing
+#endif

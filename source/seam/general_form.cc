@@ -59,8 +59,11 @@ namespace tideline
 
   double fastest_rate(const State &state, const System &system)
   {
-    const std::vector<Role>        &roles  = state.snapshot->capabilities().general_form->roles();
-    const std::vector<std::size_t> &starts = *state.snapshot->species_starts();
+    const capability::GeneralForm *const form = state.snapshot->capabilities().general_form;
+    const std::vector<Role>              roles =
+      form != nullptr ? form->roles() :
+                                     std::vector(system.properties().n_species, Role::differential);
+    const std::vector<std::size_t> &starts        = *state.snapshot->species_starts();
     const auto                      linearization = linearize_at_rest(state);
     const Scratch                   noise(state.u), product(state.u);
     double                          fastest = 0;

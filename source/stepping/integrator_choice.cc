@@ -5,6 +5,7 @@
 #include "parameters/parameters.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline
 {

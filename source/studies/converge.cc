@@ -2,6 +2,7 @@
 #include "studies/trial.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 

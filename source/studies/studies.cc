@@ -1,6 +1,8 @@
 #include "studies/studies.h"
 
 #include "base/files.h"
+#include "base/host.h"
+#include "base/optional_parts.h"
 
 #include <deal.II/base/mpi.h>
 
@@ -12,6 +14,7 @@ namespace tideline
     if (dealii::Utilities::MPI::n_mpi_processes(options.communicator) > 1)
       throw InputError("tideline: a study runs on one process; leave out mpiexec");
 
+    const OwnSettings     settings;
     std::filesystem::path folder;
     {
       Simulation simulation(options);
@@ -25,7 +28,8 @@ namespace tideline
     result.log      = options.log;
     const auto save = [&] {
       write_file(folder / result.csv_name, result.csv);
-      write_report(folder, options.file.filename(), &result);
+      if (has_report)
+        write_report(folder, options.file.filename(), &result);
     };
     try
       {

@@ -43,6 +43,19 @@ namespace tideline
   void run_study(const Simulation::Options                &options,
                  const std::function<void(StudyResult &)> &study);
 
+  struct Sweep
+  {
+    /** As given to --vary. */
+    std::vector<std::string> variations;
+
+    /** The runs at a time, and the threads of each. With zero jobs, all cores are used. */
+    unsigned int n_jobs    = 0;
+    unsigned int n_threads = 1;
+  };
+
+  /** Runs every combination. Throws a RunError at the end if any failed, or is left to do. */
+  void sweep(const Simulation::Options &options, const Sweep &kind);
+
   /** A page of the manual: which integrator solves what. */
   std::string combinations();
 } // namespace tideline

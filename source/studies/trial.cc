@@ -2,6 +2,7 @@
 
 #include "algebra/vector_operations.h"
 #include "base/stopwatch.h"
+#include "driver/run_settings.h"
 #include "seam/error_norm.h"
 
 #include <fmt/format.h>
@@ -13,17 +14,16 @@ namespace tideline
     std::vector<Setting> settings_of(const Simulation::Options      &options,
                                      const std::vector<std::string> &changes)
     {
-      std::vector<Setting> settings = read_parameter_file(options.file);
-      for (const auto *list : {&options.settings, &changes})
-        for (const Setting &setting : read_overrides(*list))
-          settings.push_back(setting);
+      std::vector<Setting> settings = read_settings(options);
+      for (const Setting &setting : read_overrides(changes))
+        settings.push_back(setting);
       return settings;
     }
   } // namespace
 
   Trial::Trial(const Simulation::Options &options, const std::vector<std::string> &changes)
     : parameters(settings_of(options, changes), options.file)
-    , problem(parameters, options.communicator)
+    , problem(parameters, options)
     , interrupted(options.interrupted)
   {
     parameters.throw_mistakes();

@@ -3,6 +3,8 @@
 
 #include <tideline/base/errors.h>
 #include <tideline/base/interface.h>
+#include <tideline/meshes/own_mesh.h>
+#include <tideline/model/term.h>
 #include <tideline/output/observer.h>
 #include <tideline/output/summary.h>
 
@@ -45,6 +47,18 @@ namespace tideline
 
       /** After a mistake in the keys, build the mesh all the same, to list its mistakes too. */
       bool finds_all_mistakes = false;
+
+      /** They override single Definitions, in the form of --define: "k=3". */
+      std::vector<std::string> definitions = {};
+
+      /** With false there is no output folder, whatever the file and `directory` say. */
+      bool writes_files = true;
+
+      /** It takes the place of Mesh/Type. from_triangulation() makes one. */
+      std::optional<OwnMesh> mesh = {};
+
+      /** They join the equations. cell_term() and face_term() make them. */
+      std::vector<std::shared_ptr<const Term>> terms = {};
     };
 
     /** Reads the parameters. Throws an InputError that lists the mistakes. */

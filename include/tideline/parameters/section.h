@@ -19,7 +19,7 @@ namespace tideline
    * name, default and description are written once:
    *
    * @code
-   * radius = section.real("Radius", "1", "Of the disc.", Section::positive);
+   * radius = section.real("Radius", "1", "The disc has this radius.", Section::positive);
    * @endcode
    *
    * A wrong value does not throw. It is recorded, the default is returned, and

@@ -4,6 +4,7 @@
 #include "discretizations/finite_element/collapse.h"
 #include "discretizations/finite_element/diagnostics.h"
 #include "discretizations/finite_element/ellipticity.h"
+#include "discretizations/finite_element/gathering.h"
 #include "discretizations/finite_element/initial_values.h"
 #include "discretizations/finite_element/mesh_builder.h"
 #include "discretizations/finite_element/peclet.h"
@@ -58,6 +59,8 @@ namespace tideline::finite_element
                          std::move(mesh),
                          now->probes.given_places(context.model.space_dimension));
       }
+
+      bool has_cells() const override { return true; }
 
       bool remeshes() const override { return remesher.has_value(); }
 
@@ -219,6 +222,11 @@ namespace tideline::finite_element
         NodalFields fields;
         now->space.spread(state.u, fields);
         return {positions_of(state), std::move(fields)};
+      }
+
+      WholeField gather(const State &state, const std::string &species) const override
+      {
+        return gather_species(now->space, nodal_values(state), species);
       }
 
       Columns derived_fields(const State &state) const override

@@ -73,7 +73,7 @@ namespace tideline::finite_element
 
   CoarseMesh MeshBuilder::create_coarse_mesh() const
   {
-    CoarseMesh         coarse    = given.plugin->create();
+    CoarseMesh coarse = context.own_mesh != nullptr ? *context.own_mesh : given.plugin->create();
     const unsigned int dimension = context.model.dimension;
     if (lower_case(given.section.text("Type", "box", "")) == "file")
       given.section.subsection("Cell shape").mark_unused("the file has its own");
@@ -127,6 +127,8 @@ namespace tideline::finite_element
 
   bool MeshBuilder::needs_labels(const MeshLabels &labels) const
   {
+    if (context.own_mesh != nullptr || !context.model.own_terms.empty())
+      return true;
     const auto *const        motion = dynamic_cast<const MeshMotion *>(&context.motion);
     std::vector<std::string> names =
       motion != nullptr ? motion->boundary_names() : std::vector<std::string>();

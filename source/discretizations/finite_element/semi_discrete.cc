@@ -5,6 +5,7 @@
 #include "base/scramble.h"
 #include "discretizations/finite_element/snapshot.h"
 #include "model/conserved_sums.h"
+#include "model/own_terms.h"
 #include "motions/mesh_motion.h"
 
 #include <algorithm>
@@ -33,7 +34,7 @@ namespace tideline::finite_element
     , forcing(space, transport.diffusions)
     , coarsening(*this, start)
     , conserved_sums(find_conserved_sums(space.model, space.placement))
-    , known_properties{space.model.forcing().first,
+    , known_properties{hardest_forcing(space.model).first,
                        !space.model.has_advection(),
                        space.layout.n_species()}
 

@@ -3,6 +3,7 @@
 #include "base/collective.h"
 #include "formula/compose.h"
 #include "model/manufactured_source.h"
+#include "model/own_terms.h"
 
 #include <fmt/format.h>
 
@@ -68,6 +69,7 @@ namespace tideline::finite_element
     , manufactured(place(manufactured_pieces(model, motion, placement)))
     , open_boundaries(place(placement.open_boundaries))
     , storages(place(placement.storages))
+    , own_terms(place_own_terms(given))
     , integrands(place_each(placement.integrands, [](const auto &one) { return one.pieces; }))
     , derived_fields(place_each(placement.fields, [](const auto &pieces) { return pieces; }))
     , dirichlet(place_dirichlet_values())
@@ -107,6 +109,25 @@ namespace tideline::finite_element
     for (const Placement::Piece &piece : pieces)
       terms.push_back(
         {piece.species, subdomain_at(piece.location), piece.formulas, piece.origin, piece.behind});
+    return terms;
+  }
+
+  std::vector<Space::PlacedOwnTerm> Space::place_own_terms(const NodalMesh &given) const
+  {
+    std::vector<PlacedOwnTerm> placed;
+    for (const OwnTerm &own : model.own_terms)
+      {
+        const OwnPlace where(own, model, placement, mesh.labels);
+        placed.push_back({own, place({where.cells})[0], find_own_term_cells(where, mesh, given)});
+      }
+    return placed;
+  }
+
+  std::vector<Space::Term> Space::reach_of_own_terms() const
+  {
+    std::vector<Term> terms;
+    for (const PlacedOwnTerm &placed : own_terms)
+      terms.push_back(placed.term);
     return terms;
   }
 
@@ -151,8 +172,9 @@ namespace tideline::finite_element
 
     // Blocks on different nodes have entries only where a term joins them.
     std::map<std::pair<unsigned int, unsigned int>, std::vector<std::vector<unsigned int>>> joints;
+    const std::vector<Term> own = reach_of_own_terms();
     for (const std::vector<Term> *terms :
-         {&sources, &gradient_sources, &coupled_fluxes, &diffusions, &storages})
+         {&sources, &gradient_sources, &coupled_fluxes, &diffusions, &storages, &own})
       for (const Term &term : *terms)
         for (unsigned int other = 0; other < model.species.size(); ++other)
           if (const unsigned int row = block_of(term.species), column = block_of(other);

@@ -7,6 +7,7 @@
 #include "assembly/edge_assembler.h"
 #include "assembly/fold_detector.h"
 #include "assembly/subdomain.h"
+#include "discretizations/finite_element/own_term_cells.h"
 #include "discretizations/finite_element/symmetry_axis.h"
 #include "discretizations/nodal_values.h"
 #include "model/placement.h"
@@ -55,6 +56,14 @@ namespace tideline::finite_element
 
       /** If the value is no given function of the place and the time. */
       std::optional<Term> dependent = {};
+    };
+
+    /** The formulas of its `term` are the species that it may read. */
+    struct PlacedOwnTerm
+    {
+      const OwnTerm           &own;
+      Term                     term;
+      std::vector<OwnTermCell> cells;
     };
 
     Space(const Model     &model,
@@ -134,6 +143,9 @@ namespace tideline::finite_element
     const Subdomain  &subdomain_at(const Location &location) const;
     std::vector<Term> place(const std::vector<Placement::Piece> &pieces) const;
 
+    /** Each PlacedOwnTerm::term. */
+    std::vector<Term> reach_of_own_terms() const;
+
     /** Hold this to call the motion. Only formulas are known to bear several threads. */
     std::unique_lock<std::mutex> take_turn_with_motion() const;
 
@@ -165,6 +177,8 @@ namespace tideline::finite_element
     const std::vector<Term> sources, gradient_sources, coupled_fluxes, diffusions, initial_values,
       exact_solutions, manufactured, open_boundaries, storages;
 
+    const std::vector<PlacedOwnTerm> own_terms;
+
     /** The pieces of each integral, and of each derived field. */
     const std::vector<std::vector<Term>> integrands, derived_fields;
 
@@ -186,6 +200,8 @@ namespace tideline::finite_element
     const Subdomain &place_species();
 
     std::vector<Side> place_dirichlet_values();
+
+    std::vector<PlacedOwnTerm> place_own_terms(const NodalMesh &given) const;
 
     template <typename Item, typename Pieces>
     std::vector<std::vector<Term>> place_each(const std::vector<Item> &items,

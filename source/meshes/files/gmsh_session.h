@@ -1,6 +1,7 @@
 #ifndef tideline_meshes_files_gmsh_session_h
 #define tideline_meshes_files_gmsh_session_h
 
+#include "base/host.h"
 #include "meshes/files/raw_mesh.h"
 
 #include <filesystem>
@@ -11,6 +12,9 @@ namespace tideline
    * The Gmsh library, for one file. Gmsh runs whatever is not a mesh as a script, and also runs
    * NAME.opt beside a mesh, and scripts can start programs. So it gets a checked copy, alone in a
    * private folder.
+   *
+   * The host program may use Gmsh too. The session then works in a model of its own, and puts the
+   * host's model and options back.
    */
   class GmshSession
   {
@@ -28,7 +32,12 @@ namespace tideline
     RawMesh guarded(const std::function<RawMesh()> &work) const;
 
   private:
+    const OwnSettings     settings;
+    const bool            is_guest;
     std::filesystem::path folder;
+
+    std::string                                 hosts_model;
+    std::vector<std::pair<std::string, double>> hosts_options;
   };
 } // namespace tideline
 

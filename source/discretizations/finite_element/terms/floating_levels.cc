@@ -43,6 +43,13 @@ namespace tideline::finite_element
         std::vector<bool> is_anchored(space.layout.n_rows(number), false);
         for (const unsigned int row : space.layout.fixed_rows[number])
           is_anchored[row] = true;
+
+        // A user's own term may hold the level wherever it acts.
+        for (const Space::Term &term : space.reach_of_own_terms())
+          for (unsigned int i = 0;
+               space.block_of(term.species) == number && i < term.where.n_owned();
+               ++i)
+            is_anchored[space.rows_of(term.where, term.species)[i]] = true;
         for (const std::vector<Space::Term> *terms : {&space.sources, &space.gradient_sources})
           for (const Space::Term &term : *terms)
             if (space.block_of(term.species) == number)

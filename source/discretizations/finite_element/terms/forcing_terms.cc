@@ -32,6 +32,8 @@ namespace tideline::finite_element
             has_traces = has_traces || (on_faces && depends_on_any(formula, traces));
         }
 
+    for (const Space::PlacedOwnTerm &placed : space.own_terms)
+      own_terms.emplace_back(space, placed);
     for (const Diffusion &diffusion : diffusions)
       if (diffusion.is_nonlinear)
         nonlinear_diffusions.push_back(&diffusion);
@@ -90,6 +92,8 @@ namespace tideline::finite_element
         check_finite(rows, load.term, scene);
         space.add_rows(dst, load.term.species, factor, load.term.where, rows.data());
       }
+    for (const OwnTermLoop &term : own_terms)
+      term.add(dst, factor, scene);
   }
 
   void ForcingTerms::add_diffusive_flow(Vector            &dst,
@@ -168,6 +172,8 @@ namespace tideline::finite_element
         diffusion->add_jacobian(matrix, scene.time, scene.operators.positions, scene.fields);
       });
     for (const GradientTerm &term : gradient_terms)
+      term.subtract_jacobian(matrix, scene);
+    for (const OwnTermLoop &term : own_terms)
       term.subtract_jacobian(matrix, scene);
   }
 } // namespace tideline::finite_element

@@ -2,6 +2,7 @@
 #define tideline_discretizations_finite_element_terms_forcing_terms_h
 
 #include "discretizations/finite_element/terms/gradient_term.h"
+#include "discretizations/finite_element/terms/own_term.h"
 #include "discretizations/finite_element/terms/source.h"
 
 #include <deque>
@@ -17,13 +18,13 @@ namespace tideline::finite_element
     /** Whether F has a part that does not depend on u, or one that may. */
     bool has_load() const { return !given.empty() || !space.manufactured.empty(); }
 
-    bool depends_on_state() const
-    {
-      return !dependent.empty() || !nonlinear_diffusions.empty() || !gradient_terms.empty();
-    }
+    bool depends_on_state() const { return !dependent.empty() || has_transport(); }
 
-    /** Whether its Jacobian has a part that acts like a flow. */
-    bool has_transport() const { return !nonlinear_diffusions.empty() || !gradient_terms.empty(); }
+    /** Whether its Jacobian may have a part that acts like a flow. */
+    bool has_transport() const
+    {
+      return !nonlinear_diffusions.empty() || !gradient_terms.empty() || !own_terms.empty();
+    }
 
     /** Whether a term on faces uses the gradient in the cells, which linearize() leaves out. */
     bool uses_traces() const { return has_traces; }
@@ -50,6 +51,7 @@ namespace tideline::finite_element
     std::deque<Source>             dependent;
     std::vector<const Diffusion *> nonlinear_diffusions;
     std::deque<GradientTerm>       gradient_terms;
+    std::deque<OwnTermLoop>        own_terms;
     bool                           has_traces = false;
 
     mutable std::vector<double>         nodal, on_mesh;

@@ -1,0 +1,7 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-disc LANGUAGES C CXX)
+find_package(tideline REQUIRED)
+add_executable(step-disc step-disc.cc)
+target_link_libraries(step-disc tideline::tideline)
+enable_testing()
+add_subdirectory(tests)
