@@ -27,11 +27,12 @@ BUNDLES = {
     "kernels": r"source/algebra/kernels",
     "sparse_kernels": r"source/algebra/sparse_kernels",
     "grammar": r"source/formula/syntax",
-    "cgal": r"source/remeshing/surfaces",
+    "cgal": r"source/(remeshing/surfaces|data/delaunay)",
     "time": r"source/(base|formula|parameters|interpolation|algebra|seam|solvers|integrators"
             r"|stepping)/",
+    "python": r"source/python/",
     "space": r"source/",
-    "tests": r"tests/(support|unit|verification)/",
+    "tests": r"tests/(support|unit|verification|interop)/",
     "programs": r"",
 }
 ENTRY_POINTS = ("main", "LLVMFuzzerTestOneInput")

@@ -5,6 +5,7 @@
 #include "base/files.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <regex>
 #include <utility>

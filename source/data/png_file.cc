@@ -2,13 +2,13 @@
 
 #include "base/text.h"
 
-#ifdef TIDELINE_WITH_PNG
+#ifndef TIDELINE_WITHOUT_PNG
 #  include <png.h>
 #endif
 
 namespace tideline::data
 {
-#ifdef TIDELINE_WITH_PNG
+#ifndef TIDELINE_WITHOUT_PNG
   namespace
   {
     /** libpng reports a fault by a long jump, which must pass no destructor. */

@@ -6,13 +6,13 @@
 
 #include <cstring>
 
-#ifdef TIDELINE_WITH_TIFF
+#ifndef TIDELINE_WITHOUT_TIFF
 #  include <tiffio.h>
 #endif
 
 namespace tideline::data
 {
-#ifdef TIDELINE_WITH_TIFF
+#ifndef TIDELINE_WITHOUT_TIFF
   namespace
   {
     /** An open file. Meanwhile libtiff prints nothing, and its errors are counted. */

@@ -7,6 +7,7 @@
 #include "motions/formula_motion.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline
 {

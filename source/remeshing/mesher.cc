@@ -235,6 +235,14 @@ namespace tideline::remeshing
       return "the mesh is periodic";
     if (mesh.element.dimension == 1 && (mesh.nodes.dimension() == 3 || is_branched(mesh.coarse)))
       return "the curve is branched, or lies in three dimensions";
+#ifdef TIDELINE_WITHOUT_GMSH
+    if (mesh.element.dimension > 1 && mesh.element.dimension == mesh.nodes.dimension())
+      return "this tideline was built without Gmsh";
+#endif
+#ifdef TIDELINE_WITHOUT_CGAL
+    if (mesh.element.dimension > 1 && mesh.nodes.dimension() == 3)
+      return "this tideline was built without CGAL";
+#endif
 
     std::array<std::set<unsigned int>, 2> on_faces;
     for (unsigned int patch = 0; patch < mesh.patches.size(); ++patch)

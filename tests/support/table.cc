@@ -3,6 +3,7 @@
 #include "support/gmock.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -3,6 +3,7 @@
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline::test
 {

@@ -1,6 +1,7 @@
 #include "support/case.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline::test
 {

@@ -2,6 +2,7 @@
 #include "support/table.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline::test
 {

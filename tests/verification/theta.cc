@@ -3,6 +3,7 @@
 #include "support/table.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 

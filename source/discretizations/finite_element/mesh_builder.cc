@@ -81,9 +81,11 @@ namespace tideline::finite_element
   CoarseMesh MeshBuilder::create_coarse_mesh() const
   {
     CoarseMesh coarse =
-      data::create_for(*given.plugin,
-                       dynamic_cast<const data::StartsFromOutline *>(&context.motion),
-                       context.root.subsection("Motion").origin("Type"));
+      context.own_mesh != nullptr ?
+        *context.own_mesh :
+        data::create_for(*given.plugin,
+                         dynamic_cast<const data::StartsFromOutline *>(&context.motion),
+                         context.root.subsection("Motion").origin("Type"));
     const unsigned int dimension = context.model.dimension;
     if (lower_case(given.section.text("Type", "box", "")) == "file")
       given.section.subsection("Cell shape").mark_unused("the file has its own");
@@ -142,6 +144,8 @@ namespace tideline::finite_element
 
   bool MeshBuilder::needs_labels(const MeshLabels &labels) const
   {
+    if (context.own_mesh != nullptr || !context.model.own_terms.empty())
+      return true;
     const auto *const        motion = dynamic_cast<const MeshMotion *>(&context.motion);
     std::vector<std::string> names =
       motion != nullptr ? motion->boundary_names() : std::vector<std::string>();

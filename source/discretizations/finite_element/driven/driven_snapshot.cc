@@ -7,6 +7,7 @@
 #include "seam/error_norm.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tideline::finite_element
 {
