@@ -19,7 +19,8 @@ namespace tideline
 
   bool EdgeAssembler::suits(const LocalMesh &mesh)
   {
-    bool result = mesh.element.is_linear_simplex();
+    bool result =
+      mesh.element.is_linear_simplex() && mesh.element.dimension + 1 >= mesh.nodes.dimension();
     if (result)
       for_each_edge(mesh,
                     [&](const unsigned int a, const unsigned int b) { result = result && a != b; });

@@ -19,7 +19,7 @@ namespace tideline
       double        coefficient;
     };
 
-    /** Not if an edge joins a node to its own periodic copy. */
+    /** Not for a curve in 3D, nor if an edge joins a node to its own periodic copy. */
     static bool suits(const LocalMesh &mesh);
 
     EdgeAssembler(const LocalMesh &mesh, const SlicedPattern &pattern);

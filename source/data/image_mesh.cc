@@ -152,7 +152,7 @@ namespace tideline::data
           },
           find_seeds(all, sides),
           size / unit,
-          std::max(0.3, 0.03 * size / unit)));
+          std::max(0.12, 0.03 * size / unit)));
         for (Place &vertex : mesh.vertices)
           vertex = frame.lower_corner + unit * vertex;
         return mesh;

@@ -13,6 +13,9 @@ namespace tideline
     /** The estimate is one of interpolation, which the true error often exceeds severalfold. */
     constexpr double max_space_error = 0.1;
 
+    /** A motion that the solution drives adds that error up, and often takes it from gradients. */
+    constexpr double max_driving_error = 0.03;
+
     std::vector<InterpolatedField> interpolated_fields(const Problem &problem)
     {
       std::vector<InterpolatedField> fields;
@@ -128,7 +131,7 @@ namespace tideline
     const std::optional<std::string> excess = bounds.find_excess();
     for (std::size_t s = 0; !excess && s < norms.size(); ++s)
       if (const double part = norms[s].estimated_error.value_or(0) / norms[s].l2_norm;
-          part > max_space_error)
+          part > (problem.model.drive ? max_driving_error : max_space_error))
         return {
           fmt::format("the mesh is far too coarse for {}, whose error in space is estimated at "
                       "{:.0f}% at the end; raise Mesh/Refinements, or set Remeshing/Tolerance",

@@ -139,28 +139,25 @@ namespace tideline
     CurvedCells::Manifold copy_manifold(const dealii::Triangulation<dim, spacedim> &triangulation,
                                         const dealii::types::manifold_id            id)
     {
-      struct Copy
-      {
-        dealii::Triangulation<dim, spacedim>             triangulation;
-        std::unique_ptr<dealii::Manifold<dim, spacedim>> manifold;
-      };
+      const auto copy = std::make_shared<dealii::Triangulation<dim, spacedim>>();
+      copy->set_manifold(id, triangulation.get_manifold(id));
 
-      // Transfinite interpolation looks at the coarse cells, and at their other manifolds.
-      const auto copy = std::make_shared<Copy>();
-      copy->manifold  = triangulation.get_manifold(id).clone();
-      if (auto *const transfinite =
-            dynamic_cast<dealii::TransfiniteInterpolationManifold<dim, spacedim> *>(
-              &*copy->manifold))
+      // Transfinite interpolation looks at the coarse cells to which it is attached.
+      using Transfinite = dealii::TransfiniteInterpolationManifold<dim, spacedim>;
+      if (dynamic_cast<const Transfinite *>(&triangulation.get_manifold(id)) != nullptr)
         {
-          copy->triangulation.copy_triangulation(triangulation);
-          transfinite->initialize(copy->triangulation);
+          copy->copy_triangulation(triangulation);
+          copy->reset_manifold(id);
+          Transfinite transfinite;
+          transfinite.initialize(*copy);
+          copy->set_manifold(id, transfinite);
         }
-      return [copy](const std::vector<Place> &corners, const std::vector<double> &weights) {
+      return [copy, id](const std::vector<Place> &corners, const std::vector<double> &weights) {
         std::vector<dealii::Point<spacedim>> points;
         for (const Place &corner : corners)
           points.push_back(to_point<spacedim>(corner));
-        return to_place(copy->manifold->get_new_point(dealii::make_array_view(points),
-                                                      dealii::make_array_view(weights)));
+        return to_place(copy->get_manifold(id).get_new_point(dealii::make_array_view(points),
+                                                             dealii::make_array_view(weights)));
       };
     }
   } // namespace

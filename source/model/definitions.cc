@@ -4,6 +4,7 @@
 #include "base/text_file.h"
 #include "data/sources.h"
 #include "formula/compose.h"
+#include "parameters/path_text.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -26,7 +27,8 @@ namespace tideline
         {
           const std::size_t colon = std::min(entry.find(':'), entry.size());
           const std::string name  = trim(entry.substr(0, colon)),
-                            file  = unquote(trim(entry.substr(std::min(colon + 1, entry.size()))));
+                            file =
+                              path_from_text(trim(entry.substr(std::min(colon + 1, entry.size()))));
           if (!is_identifier(name) || file.empty())
             throw InputError(
               root.origin(key),
@@ -41,7 +43,7 @@ namespace tideline
                              root.subsection(kind + " " + name),
                              root.origin(key)});
           absolute.push_back(fmt::format(
-            "{}: \"{}\"", name, std::filesystem::absolute(sources.back().path).string()));
+            "{}: \"{}\"", name, path_to_text(std::filesystem::absolute(sources.back().path))));
         }
       parameters.rewrite_path({key}, fmt::format("{}", fmt::join(absolute, "; ")));
       return sources;

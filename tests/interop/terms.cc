@@ -85,7 +85,9 @@ namespace tideline::test
     expect_same(growing + Settings{"Space dimension=3", "Mesh/Type=sphere"},
                 {linear_term<2, 3>()},
                 linear_formulas);
-    expect_same(growing + Settings{"Mesh/box/Periodic=x", "Mesh/Cell shape=hypercube"},
+    expect_same(growing + Settings{"Mesh/box/Periodic=y",
+                                   "Mesh/Cell shape=hypercube",
+                                   "Species u/Initial value=X + sin(2*pi*Y)"},
                 {linear_term<2>()},
                 linear_formulas);
   }

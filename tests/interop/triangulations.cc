@@ -88,22 +88,25 @@ namespace tideline::test
               3.9);
 
     // This one has a transfinite interpolation.
-    EXPECT_GT(
-      order_of_measure(mesh_from<2>([](auto &t) { GridGenerator::plate_with_a_hole(t, 0.5, 1); }),
-                       2,
-                       1,
-                       4 - pi / 4),
-      3.9);
+    EXPECT_GT(order_of_measure(mesh_from<2>([](auto &t) {
+                                 GridGenerator::plate_with_a_hole(t, 0.5, 1, 0, 0, 0, 0);
+                               }),
+                               2,
+                               1,
+                               4 - pi / 4),
+              3.9);
 
     const OwnMesh triangles = mesh_from<2>([](auto &t) {
       Triangulation<2> squares;
       GridGenerator::hyper_ball(squares);
       GridGenerator::convert_hypercube_to_simplex_mesh(squares, t);
-      t.set_all_manifold_ids_on_boundary(0);
       t.set_manifold(0, dealii::SphericalManifold<2>());
       for (const auto &face : t.active_face_iterators())
         for (unsigned int v = 0; face->at_boundary() && v < 2; ++v)
-          face->vertex(v) /= face->vertex(v).norm();
+          {
+            face->set_manifold_id(0);
+            face->vertex(v) /= face->vertex(v).norm();
+          }
     });
     EXPECT_GT(order_of_measure(triangles, 2, 1, pi), 3.9);
   }

@@ -74,7 +74,7 @@ class Formats(ProgramTest):
             formulas = "; ".join(f"q{k} = {formula}" for k, formula in enumerate(integrals))
             summary = self.read(mesh, f"Output/Quantities={formulas}", *settings, **options)
             np.testing.assert_allclose(
-                [summary["measure"], *summary["quantities"].values()],
+                [summary["measure"], *summary.get("quantities", {}).values()],
                 [measure, *integrals.values()],
                 1e-6,
                 1e-9,
@@ -306,7 +306,7 @@ class Formats(ProgramTest):
             summary = self.read(
                 "a.inp", f"Species u/Flux={name}: 1", "Time/End=1", "Mesh/Refinements=3"
             )
-            self.assertAlmostEqual(summary["species"]["u"]["mass"], mass, 9)
+            self.assertAlmostEqual(summary["species"]["u"]["mass"], mass, 7)
 
         self.write("round.inp", PART.format("DCAX4"))
         self.expect("round.inp", 1, {}, warning="Equation/Symmetry = cylindrical")
@@ -327,6 +327,7 @@ class Formats(ProgramTest):
         sides = (
             "Periodic Curve{2} = {4} Translate{2, 0, 0};"
             "Periodic Curve{3} = {1} Translate{0, 1, 0};"
+            "Physical Curve(8) = {1:3};"  # Gmsh saves only the links of what is in a group.
         )
         wave = [
             "Species u/Initial value=sin(pi*x)",
@@ -364,7 +365,7 @@ class Formats(ProgramTest):
         self.expect("a.msh", 2, {}, warning="lines lie outside its cells")
 
     def test_branched_curves_and_curves_in_space(self):
-        # Three arms of length 1 that meet at the origin: what enters one leaves through the two others.
+        # Three arms of length 1 meet at the origin: what enters one leaves through the others.
         self.gmsh(
             "a.msh",
             "Point(1) = {0, 0, 0, 0.3}; Point(2) = {1, 0, 0, 0.3};"

@@ -53,7 +53,8 @@ class Help(ProgramTest):
         for text in ["", "Of the domain.", "The middle of the shape.", "The point that stays.",
                      "The run ends here. 0: never.", "Negative inside the domain.",
                      "'a: 1' names cells.", "The time at which the run ends.", "The box is large",
-                     "Writes what the solver has found.", "Of the circle that stays and does not turn.",
+                     "Writes what the solver has found.",
+                     "Of the circle that stays and does not turn.",
                      "In seconds, such as 60.", "A formula for the length of edges."]:
             self.assertTrue(faults(text), text)
 

@@ -100,7 +100,7 @@ class Images(ProgramTest):
         )
         np.testing.assert_allclose(
             found,
-            [4 / 3 * math.pi * 20**3, 4 / 3 * math.pi * 10**3, 4 * math.pi * 20**2, 25],
+            [2 * np.sum(radius < 20), 2 * np.sum(radius < 10), 4 * math.pi * 20**2, 25],
             0.03,
         )
         self.assertIn("set Dimension = 3", self.refused("ball.tif"))

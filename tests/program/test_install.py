@@ -3,6 +3,7 @@ import math
 import os
 import re
 import shutil
+import sys
 import unittest
 
 from harness import ROOT, shell
@@ -124,7 +125,29 @@ class Installed(InstalledTest):
                 value, (1 + math.exp(-0.1 * math.pi ** 2 / (1 + rate))) / (1 + rate), 5)
         for _, value in zip(range(3), maxima("own_system"), strict=True):
             self.assertAlmostEqual(value, math.exp(-0.1 * math.pi ** 2 / 4) / 4, 5)
+        self.assertAlmostEqual(*maxima("own_matrices"), math.exp(-math.pi ** 2 / 4) / 4, 5)
         self.assertEqual(os.listdir(self.folder), ["empty.prm"])
+
+    def test_the_tutorial_step_has_order_three_and_passes_its_test(self):
+        folder = self.examples / "step"
+        self.assertIn("100% tests passed", shell("ctest", "--test-dir", folder / "build"))
+        *_, error, order = (folder / "tests/orders.output").read_text().split()
+        self.assertLess(float(error), 1e-6)
+        self.assertAlmostEqual(float(order), 3, delta=0.3)
+
+    def test_the_term_keeps_a_layer_from_wiggling(self):
+        u = self.solve(file=self.examples / "term/upwind.prm")["species"]["u"]
+        self.assertAlmostEqual(u["max"], 1, 4)
+        self.assertAlmostEqual(u["mass"], 1 - 1 / 32, 4)
+
+    def test_python_finds_the_installed_library(self):
+        folder, = self.prefix.glob("lib/python3*/*-packages")
+        said = shell("env", f"PYTHONPATH={folder}", sys.executable, "-c", """if True:
+            import tideline
+            print(tideline.run(set={"Motion/Type": "growth"}).summary["measure"])
+            print(open("/proc/self/maps").read())""", cwd=self.folder)
+        self.assertAlmostEqual(float(said.split()[0]), 4)
+        self.assertNotIn(str(ROOT), said)
 
     def test_a_library_that_cannot_be_used_is_explained(self):
         good = (self.examples / "motion/build/libtwist.so").read_bytes()
@@ -155,7 +178,8 @@ class Installed(InstalledTest):
             self.build(self.folder / "mesh", "-DCMAKE_CXX_FLAGS=-DDEBUG -Wfatal-errors")
 
     def test_the_guide_quotes_the_examples(self):
-        guide = (ROOT / "doc/extending.md").read_text()
+        guide = (ROOT / "doc/extending.md").read_text() + re.sub(
+            r"```prm\nset Definitions.*?```", "", (ROOT / "doc/deal-ii.md").read_text(), flags=re.S)
         quotes = re.findall(r"\]\((examples/[^)]+)\):\n\n```\w*\n(.*?)```", guide, re.DOTALL)
         self.assertEqual(len(quotes), guide.count("```") // 2)
         self.assertGreater(len(quotes), 4)

@@ -114,7 +114,7 @@ class MeshFiles(ProgramTest):
         corners = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nv 2 0 0\nv 0 0 1\nv 0.2 0.2 0\nv 2 1 0\n"
         for faces, space, message in [
                 ("f 1 2 5", 3, r"cell at \(0, 0, 0\) is flat"),
-                ("f 1 4 2 3 7", 2, "flat or crosses itself"),
+                ("f 1 4 2 3 7", 2, "crosses itself|overlap"),
                 ("f 1 2 3\nf 2 4 3\nf 2 3 6", 3, "belongs to more than two cells"),
                 ("f 1 2 3\nf 2 7 3", 2, "which overlap"), ("f 1 2 9", 2, "cannot be read")]:
             self.assertRegex(self.refused("a.obj", corners + faces, f"Space dimension={space}"),

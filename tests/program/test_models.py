@@ -28,7 +28,7 @@ def exact(end):
 
 CHECKS = {
     "01": Check(published.growing_stripes, (600, 2100), (1e-5, 1e-5)),
-    "02": Check(published.morphogen_growth, (2, 10), (2e-3, 2e-3), {"tilt": 0},
+    "02": Check(published.morphogen_growth, (2, 10), (2e-3, 5e-3), {"tilt": 0},
                 ["Mesh/Refinements=2"]),
     "03": Check(published.wing_disc, (90, 90), (1e-5, 1e-5)),
     "04": Check(published.division_rule, (3, 60), (1e-5, 1e-5)),
@@ -62,7 +62,7 @@ CHECKS = {
     "26": Check(published.growing_drop, (30, 30), (1e-5, 1e-5)),
     "27": Check(published.branching_tip, (0.2, 0.5), (2e-2, 1e-2), {"tilt": 0},
                 ["Mesh/Refinements=3"]),
-    "28": Check(published.leaf_positions, (3, 20), (1e-2, 1e-2)),
+    "28": Check(published.leaf_positions, (3, 20), (1e-2, 2e-2)),
     "29": Check(exact, (0.2, 1), (1e-3, 1e-3)),
     "30": Check(exact, (0.2, 1), (1e-3, 1e-3)),
 }

@@ -1,3 +1,4 @@
+import sys
 import unittest
 
 from harness import BUILD, ProgramTest, shell
@@ -17,6 +18,9 @@ class Package(ProgramTest):
         self.call("donut.prm")
         self.assertAlmostEqual(self.summary("results/donut")["species"]["u"]["l2_norm"],
                                0.466455865, delta=5e-5)
+        self.assertIn("finished", shell(
+            "env", f"PYTHONPATH={self.folder}/root/usr/lib/python3/dist-packages", sys.executable,
+            "-c", "import tideline; print(tideline.run().summary['status'])"))
 
 
 if __name__ == "__main__":

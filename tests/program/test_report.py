@@ -295,7 +295,7 @@ class Report(ProgramTest):
         self.assertEqual(self.find("coarse").text + self.find("sparse").text, "")
 
     def test_markup_stays_text(self):
-        markup = '</script><img id="planted" src="x"><!--'
+        markup = "</script><img id=planted src=x><!--"
         file = self.write("<b id=planted>.prm", "subsection Mesh\nsubsection file\n"
                                                 f"set Path = {markup}\nend\nend\n")
         self.solve(file=file)

@@ -102,9 +102,11 @@ class Sweep(DecayTest):
         for against, quantity, expected in [(1, "min_u", [[1, math.exp(-1)], [2, math.exp(-2)]]),
                                             (0, "time", [["-k*u", 1]])]:
             points = browser.execute_script("""
-                const [against, quantity] = ["against", "quantity"].map(id => document.getElementById(id));
+                const [against, quantity] = ["against", "quantity"]
+                    .map(id => document.getElementById(id));
                 against.selectedIndex = arguments[0];
-                quantity.selectedIndex = [...quantity.options].findIndex(o => o.text === arguments[1]);
+                quantity.selectedIndex = [...quantity.options]
+                    .findIndex(o => o.text === arguments[1]);
                 against.dispatchEvent(new Event("change"));
                 return Chart.getChart("plot").data.datasets[0].data.map(p => [p.x, p.y]);
                 """, against, quantity)

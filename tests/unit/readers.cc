@@ -63,17 +63,23 @@ namespace tideline::test
       "TYPE=CPS3\n"
       "1, 1, 2, 3\n2, 1, 3,\n7\n*Surface, name=left\n2, S3\n*Elset, elset=a, generate\n1, 2, 1\n";
     const std::string square_as_msh2 =
-      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 5 \"left\"\n$EndPhysicalNames\n$Nodes\n4\n1 0 0 0\n2 2 0 0\n3 2 1 0\n7 0 1 0\n$EndNodes\n"
-      "$Elements\n3\n1 1 2 5 1 1 7\n2 2 2 0 1 1 2 3\n3 2 2 0 1 1 3 7\n$EndElements\n$Periodic\n1\n1 2 1\n2\n2 1\n3 7\n$EndPeriodic\n";
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 5 "
+      "\"left\"\n$EndPhysicalNames\n$Nodes\n4\n1 0 0 0\n2 2 0 0\n3 2 1 0\n7 0 1 0\n$EndNodes\n"
+      "$Elements\n3\n1 1 2 5 1 1 7\n2 2 2 0 1 1 2 3\n3 2 2 0 1 1 3 "
+      "7\n$EndElements\n$Periodic\n1\n1 2 1\n2\n2 1\n3 7\n$EndPeriodic\n";
     const std::string square_as_msh4 =
-      "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 1 0 0\n1 0 0 0 0 1 0 1 5 0\n$EndEntities\n$Nodes\n1 4 1 4\n2 1 0 4\n1 2 3 4\n0 0 0 2 0 0 2 1 0 0 1 0\n$EndNodes\n"
+      "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 1 0 0\n1 0 0 0 0 1 0 1 5 "
+      "0\n$EndEntities\n$Nodes\n1 4 1 4\n2 1 0 4\n1 2 3 4\n0 0 0 2 0 0 2 1 0 0 1 0\n$EndNodes\n"
       "$Elements\n2 3 1 3\n1 1 1 1\n1 1 4\n2 1 2 2\n2 1 2 3\n3 1 3 4\n$EndElements\n";
     const std::string square_as_medit =
-      "MeshVersionFormatted 2\nDimension 2\nVertices 4\n0 0 0\n2 0 0\n2 1 0\n0 1 1\nEdges 1\n1 4 5\nCorners 1 1\nTriangles 2\n1 2 3 0\n1 3 4 0\nEnd\n";
+      "MeshVersionFormatted 2\nDimension 2\nVertices 4\n0 0 0\n2 0 0\n2 1 0\n0 1 1\nEdges 1\n1 4 "
+      "5\nCorners 1 1\nTriangles 2\n1 2 3 0\n1 3 4 0\nEnd\n";
     const std::string square_as_ucd =
-      "4 3 1 0 0\n1 0 0 0\n2 2 0 0\n3 2 1 0\n7 0 1 0\n1 0 tri 1 2 3\n2 0 tri 1 3 7\n3 5 line 1 7\n1 1\nu, K\n1 0\n2 0\n3 0\n7 0\n";
+      "4 3 1 0 0\n1 0 0 0\n2 2 0 0\n3 2 1 0\n7 0 1 0\n1 0 tri 1 2 3\n2 0 tri 1 3 7\n3 5 line 1 "
+      "7\n1 1\nu, K\n1 0\n2 0\n3 0\n7 0\n";
     const std::string square_as_unv =
-      "    -1\n  2411\n1 1 1 1\n0 0 0\n2 1 1 1\n2D0 0 0\n3 1 1 1\n2 1 0\n7 1 1 1\n0 1 0\n    -1\n    -1\n  2412\n1 91 0 0 0 3\n1 2 3\n2 91 0 0 0 3\n1 3 7\n"
+      "    -1\n  2411\n1 1 1 1\n0 0 0\n2 1 1 1\n2D0 0 0\n3 1 1 1\n2 1 0\n7 1 1 1\n0 1 0\n    -1\n  "
+      "  -1\n  2412\n1 91 0 0 0 3\n1 2 3\n2 91 0 0 0 3\n1 3 7\n"
       "3 11 0 0 0 2\n0 0 0\n1 7\n    -1\n    -1\n  2467\n5 0 0 0 0 0 0 1\nleft\n8 3 0 0\n    -1\n";
     const std::string square_as_xdmf =
       R"(<Xdmf><Domain><Grid><Geometry Type="XY"><DataItem Dimensions="4 2">0 0 2 0 2 1 0 1</DataItem></Geometry>
@@ -91,12 +97,21 @@ namespace tideline::test
   {
     using namespace files;
     std::mt19937 random(7);
-    for (const auto &[name, text] : {std::pair{"a.vtk", square_as_vtk}, {"a.vtu", square_as_vtu}, {"a.inp", square_as_inp}, {"2.msh", square_as_msh2},
-                                     {"4.msh", square_as_msh4}, {"a.mesh", square_as_medit}, {"a.ucd", square_as_ucd}, {"a.unv", square_as_unv},
-                                     {"a.xdmf", square_as_xdmf}, {"a.off", square_as_off}})
+    for (const auto &[name, text] : {std::pair{"a.vtk", square_as_vtk},
+                                     {"a.vtu", square_as_vtu},
+                                     {"a.inp", square_as_inp},
+                                     {"2.msh", square_as_msh2},
+                                     {"4.msh", square_as_msh4},
+                                     {"a.mesh", square_as_medit},
+                                     {"a.ucd", square_as_ucd},
+                                     {"a.unv", square_as_unv},
+                                     {"a.xdmf", square_as_xdmf},
+                                     {"a.off", square_as_off}})
       {
         SCOPED_TRACE(name);
-        const auto read = [name = name](const std::string &bytes) { return read_any(bytes, {name}); };
+        const auto read = [name = name](const std::string &bytes) {
+          return read_any(bytes, {name});
+        };
         const CoarseMesh whole = to_coarse_mesh(read(text), 2, 2);
         EXPECT_EQ(whole.cells, (std::vector<Corners>{{0, 1, 2}, {0, 2, 3}}));
         EXPECT_EQ(whole.vertices[2], to_place({2, 1}));
@@ -150,19 +165,23 @@ namespace tideline::test
   {
     for (const std::string cell : {"#VALUE!", "#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#####"})
       for (const std::string &text : {"x,y\n" + cell + ",2\n3,4\n", "1;2\n" + cell + ";-4\n"})
-        EXPECT_THAT(failure_of([&] {
-                      x_and_y(text);
-                    }),
-                    testing::HasSubstr(cell));
+        EXPECT_THAT(failure_of([&] { x_and_y(text); }), testing::HasSubstr(cell));
     EXPECT_EQ(x_and_y("#X,Y\n#1,2\n# N/A 3\n5,6\n").size(), 1U);
   }
 
   TEST(Readers, IgnoreNoHeader)
   {
-    for (const char *text : {"Position Y,Position X\n2,1\n", "% Nodes: 1\n% y   x\n2    1\n", "y (mm) x (mm)\n2 1\n", ",Y,X\n0,2,1\n", "y;x\nmm;mm\n2;1\n"})
+    for (const char *text : {"Position Y,Position X\n2,1\n",
+                             "% Nodes: 1\n% y   x\n2    1\n",
+                             "y (mm) x (mm)\n2 1\n",
+                             ",Y,X\n0,2,1\n",
+                             "y;x\nmm;mm\n2;1\n"})
       EXPECT_EQ(x_and_y(text), (std::vector<Csv::Row>{{1, 2}})) << text;
-    for (const char *text : {"north,east\n2,1\n", "# row,column\n2,1\n", "y z\n2 1\n", "x1,x2\n2,1\n"})
-      EXPECT_THAT(failure_of([&] { x_and_y(text); }), testing::HasSubstr("does not have the columns")) << text;
+    for (const char *text :
+         {"north,east\n2,1\n", "# row,column\n2,1\n", "y z\n2 1\n", "x1,x2\n2,1\n"})
+      EXPECT_THAT(failure_of([&] { x_and_y(text); }),
+                  testing::HasSubstr("does not have the columns"))
+        << text;
   }
 
   TEST(Readers, FindTheSameValuesInEveryFormOfAParameterFile)
