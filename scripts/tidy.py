@@ -30,7 +30,7 @@ BUNDLES = {
     "cgal": r"source/(remeshing/surfaces|data/delaunay)",
     "time": r"source/(base|formula|parameters|interpolation|algebra|seam|solvers|integrators"
             r"|stepping)/",
-    "python": r"source/python/",
+    "hosts": r"source/python/|doc/examples/step/",
     "space": r"source/",
     "tests": r"tests/(support|unit|verification|interop)/",
     "programs": r"",

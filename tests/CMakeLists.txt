@@ -79,7 +79,7 @@ set_tests_properties(program/test_package PROPERTIES RESOURCE_LOCK build_folder)
 # test_install and scripts/fuzz build these. This target only tells the lint their flags.
 file(GLOB_RECURSE examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/doc/examples/*.cc)
 file(GLOB fuzz_targets CONFIGURE_DEPENDS fuzz/*.cc)
-list(FILTER examples EXCLUDE REGEX /doc/examples/[^/]*/build/)
+list(FILTER examples EXCLUDE REGEX "/doc/examples/([^/]*/build|step/tests)/")
 add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples} ${fuzz_targets})
 tideline_target(examples)
 target_link_libraries(examples libtideline)

@@ -53,7 +53,7 @@ namespace tideline
           {
                  const std::string text = kernel_file(
               mount / controllers / group / (is_unified ? "memory.max" : "memory.limit_in_bytes"));
-                 if (const double limit = double(std::strtoull(text.c_str(), nullptr, 10)); limit > 0)
+                 if (const auto limit = double(std::strtoull(text.c_str(), nullptr, 10)); limit > 0)
               least = std::min(least, limit);
             if (group.empty())
               break;

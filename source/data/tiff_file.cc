@@ -121,7 +121,7 @@ namespace tideline::data
                      row_bytes =
                        is_tiled ? TIFFTileRowSize(file.tiff) : TIFFScanlineSize(file.tiff);
       if (width < 1 || height < 1 || n_bytes < height * row_bytes ||
-          double(n_bytes) * double(image.size[0] / width + 1) > available_memory() / 4)
+          double(n_bytes) * (double(image.size[0]) / width + 1) > available_memory() / 4)
         throw ImageFault("has tiles or strips that the memory cannot take; save it again");
 
       std::vector<std::vector<unsigned char>> tiles((image.size[0] + width - 1) / width);

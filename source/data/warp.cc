@@ -44,7 +44,7 @@ namespace tideline::data
     for (unsigned int axis = 0; axis < 2; ++axis)
       {
         low[axis] -= spacing / 2;
-        size[axis] = long((high[axis] - low[axis]) / spacing + 0.5) + 4;
+        size[axis] = std::lround((high[axis] - low[axis]) / spacing) + 4;
       }
 
     // The rows of a least-squares problem.

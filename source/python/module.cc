@@ -143,7 +143,7 @@ PYBIND11_MODULE(_native, module)
   pybind11::register_local_exception_translator([](std::exception_ptr thrown) {
     try
       {
-        std::rethrow_exception(thrown);
+        std::rethrow_exception(std::move(thrown));
       }
     catch (const InputError &error)
       {

@@ -41,7 +41,7 @@ namespace tideline::test
       });
     }
 
-    const Settings growing = {"Mesh/box/Subdivisions=3",
+    const Settings growing_box = {"Mesh/box/Subdivisions=3",
                               "Motion/Type=growth",
                               "Species u/Diffusion=0.05",
                               "Species u/Initial value=1 + cos(2*X)",
@@ -73,7 +73,7 @@ namespace tideline::test
                                     {"Discretization/Degree=2"},
                                     {"Discretization/Degree=2", "Mesh/Cell shape=hypercube"}})
       {
-        const Settings common = growing + element;
+        const Settings common = growing_box + element;
         expect_same(common + Settings{"Dimension=1"},
                     {linear_term<1>(), exchange_term<1>({"u", "xmax"})},
                     robin);
@@ -82,10 +82,10 @@ namespace tideline::test
                     {linear_term<3>(), exchange_term<3>({"u", "xmax"})},
                     robin);
       }
-    expect_same(growing + Settings{"Space dimension=3", "Mesh/Type=sphere"},
+    expect_same(growing_box + Settings{"Space dimension=3", "Mesh/Type=sphere"},
                 {linear_term<2, 3>()},
                 linear_formulas);
-    expect_same(growing + Settings{"Mesh/box/Periodic=y",
+    expect_same(growing_box + Settings{"Mesh/box/Periodic=y",
                                    "Mesh/Cell shape=hypercube",
                                    "Species u/Initial value=X + sin(2*pi*Y)"},
                 {linear_term<2>()},
@@ -95,7 +95,7 @@ namespace tideline::test
   TEST(OwnTerms, ServeEveryIntegrator)
   {
     const Settings common =
-      growing +
+      growing_box +
       Settings{"Dimension=1", "Mesh/box/Subdivisions=4", "Time/Step size=0.002", "Time/End=0.04"};
     for (const Method &method : all_methods())
       expect_same(
@@ -110,7 +110,7 @@ namespace tideline::test
 
   TEST(OwnTerms, CoupleSpeciesInRegions)
   {
-    const Settings layers = growing + Settings{"Species=u, v",
+    const Settings layers = growing_box + Settings{"Species=u, v",
                                                "Mesh/box/Subdivisions=4",
                                                "Mesh/Regions=left: X < 0.5; right: 1",
                                                "Species v/Initial value=Y"};
@@ -128,9 +128,9 @@ namespace tideline::test
   TEST(OwnTerms, JoinStorageSteadyStatesAndDrivenMeshesThatAreReplaced)
   {
     expect_same(
-      growing + Settings{"Species u/Storage=u + u^3/10"}, {linear_term<2>()}, linear_formulas);
-    expect_same(growing + Settings{"Species u/Storage=0"}, {linear_term<2>()}, linear_formulas);
-    expect_same(growing + Settings{"Motion/Type=none", "Time/Steady=true"},
+      growing_box + Settings{"Species u/Storage=u + u^3/10"}, {linear_term<2>()}, linear_formulas);
+    expect_same(growing_box + Settings{"Species u/Storage=0"}, {linear_term<2>()}, linear_formulas);
+    expect_same(growing_box + Settings{"Motion/Type=none", "Time/Steady=true"},
                 {exchange_term<2>("u")},
                 {"Species u/Flux=all: X - 3*u"});
 
@@ -211,7 +211,7 @@ namespace tideline::test
   TEST(OwnTerms, AResumedRunRepeatsTheWholeOne)
   {
     const ScratchFolder folder;
-    Simulation::Options options = options_of(growing, {linear_term<2>()});
+    Simulation::Options options = options_of(growing_box, {linear_term<2>()});
     const Summary       whole   = finished(options);
 
     options.directory   = folder.path;

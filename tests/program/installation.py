@@ -24,7 +24,8 @@ class InstalledTest(ProgramTest):
         cls.examples = Path(scratch.name) / "examples"
         shutil.copytree(cls.example_sources(), cls.examples)
         with ThreadPoolExecutor(2) as pool:
-            list(pool.map(cls.build, cls.examples.iterdir()))
+            list(pool.map(cls.build,
+                          (file.parent for file in cls.examples.glob("*/CMakeLists.txt"))))
 
     @classmethod
     def build(cls, folder, *options):

@@ -70,7 +70,7 @@ class Fronts(ProgramTest):
                                  ("0,1.o\n1,1\n2,3\n0,3\n", "kite.csv:1: .*neither a header"),
                                  ("0,0\n1,\n2,3\n", "kite.csv:2: '' is no number"),
                                  ("1,000;2.5\n", "both points and commas"),
-                                 ("x,y\n", "no rows of numbers"),
+                                 ("x,y\n", "no rows with 2 numbers"),
                                  ("0,0\n1,1\n", "encloses nothing"),
                                  ("0,0\n2,2\n2,0\n0,2\n", "Curve file: crosses itself")]:
             self.assertRegex(self.refusal(*self.kite(content), file=DISC), message)

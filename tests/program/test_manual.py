@@ -31,7 +31,8 @@ class Manual(ProgramTest):
 
     def test_every_link_leads_somewhere_and_every_page_is_listed(self):
         for page in PAGES:
-            for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+            for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
                 file = page.parent / (target or page.name)
                 self.assertTrue(file.exists(), f"{page.name}: {target}")
                 if anchor:

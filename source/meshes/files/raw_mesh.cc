@@ -218,7 +218,7 @@ namespace tideline::files
     const std::string name = options.path.filename().string(), stem = options.path.stem().string();
     return tool == "gmsh" ?
              fmt::format(
-               "convert it by: gmsh \"{}\" -save -format msh41 -o \"{}-41.msh\"", name, stem) :
-             fmt::format("convert it by: meshio convert \"{}\" \"{}-plain.vtu\"", name, stem);
+               R"(convert it by: gmsh "{}" -save -format msh41 -o "{}-41.msh")", name, stem) :
+             fmt::format(R"(convert it by: meshio convert "{}" "{}-plain.vtu")", name, stem);
   }
 } // namespace tideline::files
