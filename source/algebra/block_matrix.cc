@@ -86,7 +86,7 @@ namespace tideline
                                          const Vector               &src,
                                          const SparseMatrix::RowSums row_sums) const
   {
-    std::fill(dst.begin(), dst.end(), 0);
+    kernels::combine(dst.locally_owned_size(), nullptr, 0, dst.begin());
     for (unsigned int s = 0; s < layout.n_species(); ++s)
       for (unsigned int other = 0; other < layout.n_species(); ++other)
         if (const SparseMatrix *block = find(s, other))

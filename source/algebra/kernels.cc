@@ -14,12 +14,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace tideline::kernels::HWY_NAMESPACE
 {
-  void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
+  void combine_range(std::size_t       first,
+                     const std::size_t n,
+                     const Term       *terms,
+                     const std::size_t n_terms,
+                     double           *dst)
   {
     // Several registers share the loads of each term's factor and address.
     const Wide<double> wide;
     const std::size_t  lanes = hn::Lanes(wide);
-    std::size_t        first = 0;
     for (; first + 4 * lanes <= n; first += 4 * lanes)
       {
         auto a = hn::Zero(wide), b = a, c = a, d = a;
@@ -37,12 +40,11 @@ namespace tideline::kernels::HWY_NAMESPACE
         hn::StoreU(c, wide, dst + first + 2 * lanes);
         hn::StoreU(d, wide, dst + first + 3 * lanes);
       }
-    for_each(n - first, [=](const auto tag, const std::size_t i) HWY_ATTR {
+    for_each_in(first, n, [=](const auto tag, const std::size_t i) HWY_ATTR {
       auto sum = hn::Zero(tag);
       for (std::size_t k = 0; k < n_terms; ++k)
-        sum = hn::MulAdd(
-          hn::Set(tag, terms[k].factor), hn::LoadU(tag, terms[k].values + first + i), sum);
-      hn::StoreU(sum, tag, dst + first + i);
+        sum = hn::MulAdd(hn::Set(tag, terms[k].factor), hn::LoadU(tag, terms[k].values + i), sum);
+      hn::StoreU(sum, tag, dst + i);
     });
   }
 
@@ -137,7 +139,7 @@ namespace tideline::kernels::HWY_NAMESPACE
   {
     const std::size_t width = task.width;
     for (std::size_t i = 0; i < factors.n_rows; ++i)
-      for_each(width, [&](const auto tag, const std::size_t line) HWY_ATTR {
+      for_each_in(0, width, [&](const auto tag, const std::size_t line) HWY_ATTR {
         auto re = hn::Zero(tag);
         auto im = hn::Zero(tag);
         for (const Lines *source = task.sources; source != task.sources + task.n_sources; ++source)
@@ -156,7 +158,7 @@ namespace tideline::kernels::HWY_NAMESPACE
       });
 
     for (std::size_t i = factors.n_rows; i-- > 0;)
-      for_each(width, [&](const auto tag, const std::size_t line) HWY_ATTR {
+      for_each_in(0, width, [&](const auto tag, const std::size_t line) HWY_ATTR {
         double *const work = task.work + line;
         auto          re   = hn::LoadU(tag, work + 2 * width * i);
         auto im = is_complex ? hn::LoadU(tag, work + 2 * width * i + width) : hn::Zero(tag);
@@ -194,7 +196,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tideline::kernels
 {
-  HWY_EXPORT(combine);
+  HWY_EXPORT(combine_range);
   HWY_EXPORT(dot);
   HWY_EXPORT(scale);
   HWY_EXPORT(sum);
@@ -209,7 +211,9 @@ namespace tideline::kernels
 
   void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
   {
-    HWY_DYNAMIC_DISPATCH(combine)(n, terms, n_terms, dst);
+    in_ranges(n, [&](const std::size_t first, const std::size_t end) {
+      HWY_DYNAMIC_DISPATCH(combine_range)(first, end, terms, n_terms, dst);
+    });
   }
 
   double dot(const std::size_t n, const double *a, const double *b)

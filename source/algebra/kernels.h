@@ -8,7 +8,7 @@
 
 /**
  * The loops in which a run spends its time. Highway compiles each for every instruction set and
- * picks one at run time, so they use no deal.II types.
+ * picks one at run time, so they use no deal.II types. Long loops share their work among threads.
  */
 namespace tideline::kernels
 {

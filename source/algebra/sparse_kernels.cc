@@ -19,6 +19,9 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
   /** How far ahead a matrix-vector product prefetches the matrix values. */
   constexpr std::size_t prefetch_bytes = 2048;
 
+  /** A row of a product takes as long as several entries of a vector. */
+  constexpr std::size_t row_block = vector_block / 4;
+
   template <typename Tag, typename Number>
   HWY_INLINE auto gather(const Tag tag, const Number *src, const std::int32_t *columns)
   {
@@ -70,27 +73,36 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
   }
 
   template <typename Number, typename Finish>
-  HWY_INLINE double multiply_all(const Slices  slices,
-                                 const Number *A,
-                                 const Number *src,
-                                 const Finish &finish)
+  HWY_INLINE double multiply_range(const Slices      slices,
+                                   const Number     *A,
+                                   const Number     *src,
+                                   std::size_t       row,
+                                   const std::size_t end,
+                                   const Finish      finish)
   {
     constexpr bool     twice = hn::MaxLanes(Wide<Number>()) < slice_height;
     const Wide<Number> tag;
     const std::size_t  step = (twice ? 2 : 1) * hn::Lanes(tag);
-    double             sum  = 0;
-    std::size_t        row  = 0;
-    while (row + step <= slices.n_rows)
-      {
-        auto sums = hn::Zero(tag);
-        for (const std::size_t end = std::min(slices.n_rows, row + 4096); row + step <= end;
-             row += step)
-          sums = hn::Add(sums, multiply_rows<twice>(tag, slices, A, src, row, finish));
-        sum += hn::GetLane(hn::SumOfLanes(tag, sums));
-      }
-    for (; row < slices.n_rows; ++row)
+    auto               sums = hn::Zero(tag);
+    for (; row + step <= end; row += step)
+      sums = hn::Add(sums, multiply_rows<twice>(tag, slices, A, src, row, finish));
+    double sum = hn::GetLane(hn::SumOfLanes(tag, sums));
+    for (; row < end; ++row)
       sum += hn::GetLane(multiply_rows<false>(Single<Number>(), slices, A, src, row, finish));
     return sum;
+  }
+
+  template <typename Number, typename Finish>
+  HWY_INLINE double multiply_all(const Slices &slices,
+                                 const Number *A,
+                                 const Number *src,
+                                 const Finish &finish)
+  {
+    return sum_in_blocks(
+      slices.n_rows,
+      [&](const std::size_t first, const std::size_t end)
+        HWY_ATTR { return multiply_range(slices, A, src, first, end, finish); },
+      row_block);
   }
 
   template <typename Number>

@@ -1,12 +1,13 @@
 #include "algebra/sparse_matrix.h"
 
+#include "base/parallel.h"
+
 #include <tideline/base/errors.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
 #include <limits>
-#include <map>
 
 namespace tideline
 {
@@ -51,11 +52,12 @@ namespace tideline
                                                const unsigned int last) const
   {
     // A band is loaded for all rows, so it must stay inside the vector.
-    std::map<int, unsigned int> n_uses;
+    std::vector<int> distances;
     for (unsigned int row = first; row < last; ++row)
       for (const unsigned int column : rows[row])
         if (column + first >= row && column + last - row <= n_columns())
-          ++n_uses[static_cast<int>(column - row)];
+          distances.push_back(static_cast<int>(column - row));
+    std::sort(distances.begin(), distances.end());
 
     // A gathered strip takes about as long as this many bands.
     const std::size_t gather_cost = 2;
@@ -66,9 +68,10 @@ namespace tideline
          {slice_height, slice_height / 2, std::size_t(2), std::size_t(1)})
       {
         std::vector<int> bands;
-        for (const auto &[offset, n] : n_uses)
-          if (n >= min_uses)
-            bands.push_back(offset);
+        for (std::size_t k = 0; k + min_uses <= distances.size(); ++k)
+          if (distances[k] == distances[k + min_uses - 1] &&
+              (bands.empty() || bands.back() != distances[k]))
+            bands.push_back(distances[k]);
         std::size_t n_gathered = 0;
         for (unsigned int row = first; row < last; ++row)
           n_gathered = std::max<std::size_t>(
@@ -143,7 +146,7 @@ namespace tideline
 
   void SparseMatrix::clear()
   {
-    std::fill(values.begin(), values.end(), 0);
+    kernels::combine(values.size(), nullptr, 0, values.data());
   }
 
   void SparseMatrix::combine(const double        a,
@@ -216,10 +219,12 @@ namespace tideline
   {
     const kernels::Slices slices = pattern->slices();
     const std::size_t     n_full = slices.n_rows / slice_height;
-    for (std::size_t slice = 0; slice < n_full; ++slice)
-      std::memcpy(diagonal + slice * slice_height,
-                  &values[slices.starts[slice]],
-                  slice_height * sizeof(double));
+    in_ranges(n_full * slice_height, [&](const std::size_t first, const std::size_t end) {
+      for (std::size_t row = first; row < end; row += slice_height)
+        std::memcpy(diagonal + row,
+                    &values[slices.starts[row / slice_height]],
+                    slice_height * sizeof(double));
+    });
     std::copy_n(&values[slices.starts[n_full]],
                 slices.n_rows % slice_height,
                 diagonal + n_full * slice_height);

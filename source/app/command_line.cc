@@ -23,7 +23,7 @@ namespace tideline
         ("output", po::value<std::string>()->value_name("DIR"), "the folder for the results")
         ("resume", "go on from the checkpoint in that folder")
         ("overwrite", "start again, even if that discards an unfinished run")
-        ("threads", po::value<int>()->value_name("N"), "the most threads a process may use")
+        ("threads", po::value<int>()->value_name("N"), "the most threads a process may use; by default one for each core, and one under mpiexec")
         ("quiet", "print only warnings and errors")
         ("time", "converge: halve the step")
         ("space", "converge: refine the mesh")
@@ -113,7 +113,7 @@ namespace tideline
     options.overwrite = values.count("overwrite") > 0;
     if (values.count("threads") > 0)
       n_threads = values["threads"].as<int>();
-    if (n_threads < 1)
+    if (n_threads.value_or(1) < 1)
       throw bad_usage("--threads needs a number from 1");
     quiet = values.count("quiet") > 0;
 
@@ -125,7 +125,7 @@ namespace tideline
     if (command == Command::sweep)
       sweep = {values["vary"].as<std::vector<std::string>>(),
                values.count("jobs") > 0 ? static_cast<unsigned int>(values["jobs"].as<int>()) : 0,
-               static_cast<unsigned int>(n_threads)};
+               static_cast<unsigned int>(n_threads.value_or(1))};
 
     const std::size_t n_kinds = values.count("time") + values.count("space");
     if (command == Command::converge ? n_kinds != 1 :

@@ -34,8 +34,8 @@ namespace tideline
     Convergence         convergence;
     Sweep               sweep;
     std::string         example;
-    int                 n_threads = 1;
-    bool                quiet     = false;
+    std::optional<int>  n_threads;
+    bool                quiet = false;
   };
 } // namespace tideline
 

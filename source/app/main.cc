@@ -2,6 +2,7 @@
 #include "app/examples.h"
 #include "app/signals.h"
 #include "base/collective.h"
+#include "base/parallel.h"
 #include "base/process.h"
 #include "driver/plugin_libraries.h"
 
@@ -42,7 +43,8 @@ namespace
         return sweep(options, line.sweep);
       }
 
-    dealii::MultithreadInfo::set_thread_limit(line.n_threads);
+    dealii::MultithreadInfo::set_thread_limit(
+      line.n_threads.value_or(MPI::n_mpi_processes(MPI_COMM_WORLD) > 1 ? 1 : n_usable_cores()));
     if (line.command == Command::converge || line.command == Command::compare)
       {
         catch_interruptions();

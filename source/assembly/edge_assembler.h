@@ -32,17 +32,44 @@ namespace tideline
                   const std::vector<Laplacian> &laplacians) const;
 
   private:
-    /** For each edge, its entry in the mass matrix and in the Laplacian. */
-    using Sums = LargeArray<std::array<double, 2>>;
+    /** For some edges, the sums of their cells' volumes and of their entries in the Laplacian. */
+    struct Sums;
 
-    void integrate(const Points &positions, Sums &sums, std::vector<double> &JxW) const;
+    /** Adds the cells from `first` to `end`. It sets the `JxW` of those from `first_own` on. */
+    template <int dim, int spacedim>
+    void integrate(const Points &positions,
+                   std::size_t   first,
+                   std::size_t   end,
+                   std::size_t   first_own,
+                   Sums         &sums,
+                   double       *JxW) const;
+
+    void write_rows(std::size_t                   first,
+                    std::size_t                   end,
+                    const Sums                   &sums,
+                    SparseMatrix                 &mass,
+                    bool                          lumped,
+                    const std::vector<Laplacian> &laplacians) const;
+
+    /**
+     * What a block of rows needs. Cells come in the order of their lowest rows, so these ranges are
+     * short, and threads repeat few cells. Each edge's sum has the same order on any thread.
+     */
+    struct Block
+    {
+      std::size_t   first_cell = -1;
+      std::size_t   end_cell   = 0;
+      std::uint32_t first_edge = -1;
+      std::uint32_t end_edge   = 0;
+    };
+
+    static constexpr std::size_t block_size = 1024;
 
     const LocalMesh     &mesh;
     const SlicedPattern &pattern;
-    const ShapeTable     table;
+    std::vector<Block>   blocks;
 
-    /** Edge 0 stays zero, for the padding. Edge 1 is never read, for those between ghosts. */
-    std::uint32_t              n_edges = 2;
+    /** Edges count from 1, and the padding has 0. */
     std::vector<std::uint32_t> edges_of_cells;
     LargeArray<std::uint32_t>  edges_of_slots;
   };

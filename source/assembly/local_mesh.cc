@@ -55,31 +55,49 @@ namespace tideline
       return owners;
     }
 
+    /**
+     * For each of the first `n_rows` vertices, all with which it shares an element, in their order.
+     * Each node stands for a vertex, or is `absent`.
+     */
+    Graph neighbours_in(const Connectivity              &elements,
+                        const std::vector<unsigned int> &vertices,
+                        const std::size_t                n_rows)
+    {
+      std::vector<std::size_t> ends(n_rows + 1, 0);
+      for (const unsigned int node : elements.nodes)
+        if (vertices[node] < n_rows)
+          ++ends[vertices[node] + 1];
+      std::partial_sum(ends.begin(), ends.end(), ends.begin());
+      std::vector<unsigned int> around(ends.back());
+      for (std::size_t element = 0, n = elements.size(); element < n; ++element)
+        for (unsigned int i = 0; i < elements.nodes_each; ++i)
+          if (const unsigned int row = vertices[elements[element][i]]; row < n_rows)
+            around[ends[row]++] = element;
+
+      Graph                     graph(n_rows);
+      std::vector<unsigned int> last_row(vertices.size(), absent), found;
+      for (std::size_t row = 0, k = 0; row < n_rows; ++row)
+        {
+          for (found.clear(); k < ends[row]; ++k)
+            for (unsigned int i = 0; i < elements.nodes_each; ++i)
+              if (const unsigned int other = vertices[elements[around[k]][i]];
+                  other != absent && std::exchange(last_row[other], row) != row)
+                found.push_back(other);
+          std::sort(found.begin(), found.end());
+          graph[row] = found;
+        }
+      return graph;
+    }
+
     /** Which of these nodes share a cell, themselves or through their periodic copies. */
     Graph couplings_of(const std::vector<unsigned int> &masters, const NodalMesh &mesh)
     {
       std::vector<unsigned int> vertices(mesh.nodes.size(), absent);
       for (unsigned int vertex = 0; vertex < masters.size(); ++vertex)
         vertices[masters[vertex]] = vertex;
-
-      Graph                     graph(masters.size());
-      std::vector<unsigned int> in_cell;
-      for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
-        {
-          in_cell.clear();
-          for (unsigned int i = 0; i < mesh.cells.nodes_each; ++i)
-            if (const unsigned int vertex = vertices[mesh.masters[mesh.cells[cell][i]]];
-                vertex != absent)
-              in_cell.push_back(vertex);
-          for (const unsigned int vertex : in_cell)
-            graph[vertex].insert(graph[vertex].end(), in_cell.begin(), in_cell.end());
-        }
-      for (std::vector<unsigned int> &neighbours : graph)
-        {
-          std::sort(neighbours.begin(), neighbours.end());
-          neighbours.erase(std::unique(neighbours.begin(), neighbours.end()), neighbours.end());
-        }
-      return graph;
+      for (std::size_t node = 0; node < vertices.size(); ++node)
+        vertices[node] = vertices[mesh.masters[node]];
+      return neighbours_in(mesh.cells, vertices, masters.size());
     }
 
     Numbering number_unknowns(const NodalMesh &mesh, MPI_Comm communicator)
@@ -195,13 +213,7 @@ namespace tideline
                              const std::vector<unsigned int>                         &unknowns,
                              const std::shared_ptr<const SlicedPattern::Partitioner> &partitioner)
   {
-    std::vector<std::vector<unsigned int>> rows(partitioner->locally_owned_size());
-    for (std::size_t e = 0; e < elements.size(); ++e)
-      for (unsigned int i = 0; i < elements.nodes_each; ++i)
-        if (const unsigned int row = unknowns[elements[e][i]]; row < rows.size())
-          for (unsigned int j = 0; j < elements.nodes_each; ++j)
-            rows[row].push_back(unknowns[elements[e][j]]);
-    return {std::move(rows), partitioner};
+    return {neighbours_in(elements, unknowns, partitioner->locally_owned_size()), partitioner};
   }
 
   void LocalMesh::add_copies(double *values) const

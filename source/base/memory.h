@@ -3,18 +3,10 @@
 
 #include <tideline/base/errors.h>
 
-#include <filesystem>
-
 namespace tideline
 {
   /** In bytes: that of the machine, or the limit of the process. */
   double available_memory();
-
-  /**
-   * The least limit of the cgroup that `membership` names, as /proc/self/cgroup does, and of those
-   * above it. `mount` is where their folders are. Infinite if there is none.
-   */
-  double cgroup_memory_limit(const std::string &membership, const std::filesystem::path &mount);
 
   /** What a run needs for a cell of the simplest mesh. */
   constexpr double min_bytes_per_cell = 1000;

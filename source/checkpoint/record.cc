@@ -2,9 +2,9 @@
 
 #include <tideline/base/errors.h>
 
-#include <boost/crc.hpp>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include <zlib.h>
 
 namespace tideline
 {
@@ -16,9 +16,8 @@ namespace tideline
 
     std::string checksum(const std::string_view bytes)
     {
-      boost::crc_32_type crc;
-      crc.process_bytes(bytes.data(), bytes.size());
-      return fmt::format("{:08x}", crc.checksum());
+      return fmt::format("{:08x}",
+                         crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
     }
   } // namespace
 

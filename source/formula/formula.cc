@@ -1,6 +1,7 @@
 #include <tideline/base/errors.h>
 #include <tideline/formula/formula.h>
 
+#include "base/parallel.h"
 #include "formula/tape.h"
 
 #include <algorithm>
@@ -84,13 +85,22 @@ namespace tideline
 
   void Formula::evaluate(const Arguments &arguments, const std::size_t n, double *results) const
   {
-    if (n == 0)
-      return;
+    if (n > 0)
+      in_ranges(n, [&](const std::size_t first, const std::size_t end) {
+        evaluate_range(arguments, first, end, results);
+      });
+  }
 
+  void Formula::evaluate_range(const Arguments  &arguments,
+                               const std::size_t begin,
+                               const std::size_t end,
+                               double           *results) const
+  {
     // Each node has a register for a block of points, small enough for all registers to stay in the
     // cache.
     const std::vector<Tape::Node> &nodes = tape->nodes;
-    const std::size_t block = std::min(n, std::clamp<std::size_t>(8192 / nodes.size(), 8, 256));
+    const std::size_t              block =
+      std::min(end - begin, std::clamp<std::size_t>(8192 / nodes.size(), 8, 256));
     thread_local std::vector<double> registers;
     registers.resize(nodes.size() * block);
 
@@ -130,9 +140,9 @@ namespace tideline
         std::fill(first + 1, first + block, *first);
       }
 
-    for (std::size_t first = 0; first < n; first += block)
+    for (std::size_t first = begin; first < end; first += block)
       {
-        const std::size_t size = std::min(block, n - first);
+        const std::size_t size = std::min(block, end - first);
         for (std::size_t i = 0; i < nodes.size(); ++i)
           if (varies[i] && nodes[i].operation != nullptr)
             compute(i, first, size);

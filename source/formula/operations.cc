@@ -1,5 +1,7 @@
 #include "formula/operations.h"
 
+#include "base/wide_loops.h"
+
 #include <boost/math/special_functions/bessel.hpp>
 
 #include <cmath>
@@ -12,23 +14,31 @@ namespace tideline
 {
   namespace
   {
+    template <unsigned int n_operands, typename Function>
+    TIDELINE_WIDE_LOOPS void apply_to_all(const Function            f,
+                                          const Operation::Operands x,
+                                          const std::size_t         n,
+                                          double *__restrict results)
+    {
+      for (std::size_t i = 0; i < n; ++i)
+        if constexpr (n_operands == 1)
+          results[i] = f(x[0][i]);
+        else if constexpr (n_operands == 2)
+          results[i] = f(x[0][i], x[1][i]);
+        else
+          results[i] = f(x[0][i], x[1][i], x[2][i]);
+    }
+
     /** Makes an operation of a function, which is inlined into its loop. */
     template <typename Function>
     Operation define(const char *name, const Function function, const char *differential)
     {
-      static const Function  f          = function; // each lambda has its own type
       constexpr unsigned int n_operands = std::is_invocable_v<Function, double>         ? 1 :
                                           std::is_invocable_v<Function, double, double> ? 2 :
                                                                                           3;
       const auto             loop =
-        [](const Operation::Operands &x, const std::size_t n, double *__restrict results) {
-          for (std::size_t i = 0; i < n; ++i)
-            if constexpr (n_operands == 1)
-              results[i] = f(x[0][i]);
-            else if constexpr (n_operands == 2)
-              results[i] = f(x[0][i], x[1][i]);
-            else
-              results[i] = f(x[0][i], x[1][i], x[2][i]);
+        [function](const Operation::Operands &x, const std::size_t n, double *results) {
+          apply_to_all<n_operands>(function, x, n, results);
         };
       return {name, n_operands, loop, differential};
     }

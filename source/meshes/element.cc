@@ -44,7 +44,19 @@ namespace tideline
     for (const dealii::Point<dim> &point : fe->get_unit_support_points())
       unit_points.push_back(to_place(point));
 
-    shapes = [fe](const Place &unit) {
+    shapes = [fe, is_barycentric = is_linear_simplex()](const Place &unit) {
+      // deal.II takes far longer for these, which set-up needs at every node.
+      if (is_barycentric)
+        {
+          Shapes linear{std::vector(dim + 1, 1.), std::vector<Place>(dim + 1)};
+          for (unsigned int axis = 0; axis < dim; ++axis)
+            {
+              linear.values[0] -= linear.values[axis + 1]                   = unit[axis];
+              linear.gradients[0][axis] -= linear.gradients[axis + 1][axis] = 1;
+            }
+          return linear;
+        }
+
       Shapes result;
       for (unsigned int i = 0; i < fe->n_dofs_per_cell(); ++i)
         {

@@ -1,6 +1,7 @@
 #include "seam/conservation_form.h"
 
 #include "algebra/vector_operations.h"
+#include "seam/error_norm.h"
 #include "seam/sparse_matrices.h"
 
 #include <algorithm>
@@ -23,15 +24,46 @@ namespace tideline
     snapshot.add_forcing(f, 1, u);
   }
 
+  namespace
+  {
+    /** As recover(), with a reduction that follows from the residual. */
+    template <typename Reduction>
+    void correct_by_mass(Vector          &u,
+                         const Snapshot  &snapshot,
+                         const Vector    &y,
+                         const Reduction &reduction)
+    {
+      const Scratch residual(u);
+      const Scratch correction(u);
+      snapshot.constrain(u);
+      snapshot.apply_mass(residual, u);
+      combine(residual, {{1, y}, {-1, residual}});
+      snapshot.mass_solver().solve(correction, residual, reduction(*residual));
+      combine(u, {{1, u}, {1, correction}});
+    }
+  } // namespace
+
   void recover(Vector &u, const Snapshot &snapshot, const Vector &y, const double reduction)
   {
-    const Scratch residual(u);
-    const Scratch correction(u);
-    snapshot.constrain(u);
-    snapshot.apply_mass(residual, u);
-    combine(residual, {{1, y}, {-1, residual}});
-    snapshot.mass_solver().solve(correction, residual, reduction);
-    combine(u, {{1, u}, {1, correction}});
+    correct_by_mass(u, snapshot, y, [&](const Vector & /*residual*/) { return reduction; });
+  }
+
+  void carry_over(Vector            &u,
+                  const Snapshot    &target,
+                  const Vector      &given,
+                  const Snapshot    &origin,
+                  const unsigned int n_species,
+                  const Accuracy    &accuracy)
+  {
+    const Scratch y(given);
+    origin.apply_mass(y, given);
+    u.reinit(given, true);
+    multiply(u, given, origin.weights());
+    divide(u, u, target.weights());
+    correct_by_mass(u, target, y, [&](const Vector &residual) {
+      const double error = ErrorNorm(target, u, n_species, accuracy).of_residual(residual);
+      return std::clamp(0.05 / error, 1e-15, 0.1);
+    });
   }
 
   double mass_reduction(const Accuracy &accuracy)

@@ -18,6 +18,17 @@ namespace tideline
    */
   void recover(Vector &u, const Snapshot &snapshot, const Vector &y, double reduction);
 
+  /**
+   * Sets `u` so that M u on `target` is what M `given` is on `origin`, to a small part of the
+   * accuracy.
+   */
+  void carry_over(Vector         &u,
+                  const Snapshot &target,
+                  const Vector   &given,
+                  const Snapshot &origin,
+                  unsigned int    n_species,
+                  const Accuracy &accuracy);
+
   /** The residual reduction for solves with M inside a step of this accuracy. */
   double mass_reduction(const Accuracy &accuracy);
 } // namespace tideline

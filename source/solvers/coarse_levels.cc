@@ -130,17 +130,44 @@ namespace tideline
       return partitioner;
     }
 
+    using Entry = std::tuple<unsigned int, unsigned int, double>;
+
+    CoarseLevels::Transfer::Matrix to_slices(const std::vector<Entry> &entries,
+                                             const std::size_t         n_rows,
+                                             const std::size_t         n_columns)
+    {
+      std::vector<std::vector<unsigned int>> rows(n_rows);
+      for (const auto &[row, column, value] : entries)
+        rows[row].push_back(column);
+      CoarseLevels::Transfer::Matrix matrix{
+        std::make_unique<SlicedPattern>(std::move(rows),
+                                        std::make_shared<CoarseLevels::Partitioner>(n_rows),
+                                        std::make_shared<CoarseLevels::Partitioner>(n_columns)),
+        {}};
+      std::vector<double> values(matrix.pattern->n_slots(), 0);
+      for (const auto &[row, column, value] : entries)
+        values[matrix.pattern->slot(row, column)] += value;
+      for (const double value : values)
+        matrix.values.push_back(value);
+      return matrix;
+    }
+
     CoarseLevels::Transfer read_transfer(ML_Operator &given, MPI_Comm communicator)
     {
       CoarseLevels::Transfer transfer;
+      std::vector<Entry>     entries;
       transfer.row_sums.resize(given.outvec_leng, 0);
       transfer.partitioner = read_entries(
         given, communicator, [&](const int row, const unsigned int column, const double value) {
-          transfer.rows.push_back(row);
-          transfer.columns.push_back(column);
-          transfer.values.push_back(value);
+          entries.emplace_back(row, column, value);
           transfer.row_sums[row] += float(value);
         });
+      const std::size_t n_coarse =
+        transfer.partitioner->locally_owned_size() + transfer.partitioner->n_ghost_indices();
+      transfer.prolongation = to_slices(entries, given.outvec_leng, n_coarse);
+      for (auto &[row, column, value] : entries)
+        std::swap(row, column);
+      transfer.restriction = to_slices(entries, n_coarse, given.outvec_leng);
       return transfer;
     }
 
@@ -231,18 +258,16 @@ namespace tideline
   void CoarseLevels::Transfer::prolong(Number *fine, Number *coarse) const
   {
     update_ghosts(*partitioner, coarse);
-    const auto *const weights = values.in<Number>();
-    for (std::size_t k = 0; k < rows.size(); ++k)
-      fine[rows[k]] += weights[k] * coarse[columns[k]];
+    kernels::Sparse<Number>::loops().multiply_add(
+      prolongation.pattern->slices(), prolongation.values.in<Number>(), coarse, 1, fine);
   }
 
   template <typename Number>
   void CoarseLevels::Transfer::restrict(Number *coarse, const Number *fine) const
   {
-    std::fill_n(coarse, partitioner->locally_owned_size() + partitioner->n_ghost_indices(), 0);
-    const auto *const weights = values.in<Number>();
-    for (std::size_t k = 0; k < rows.size(); ++k)
-      coarse[columns[k]] += weights[k] * fine[rows[k]];
+    std::fill_n(coarse, restriction.pattern->n_rows(), 0);
+    kernels::Sparse<Number>::loops().multiply_add(
+      restriction.pattern->slices(), restriction.values.in<Number>(), fine, 1, coarse);
     add_ghosts(*partitioner, coarse);
   }
 

@@ -46,10 +46,15 @@ namespace tideline
 
       std::shared_ptr<const Partitioner> partitioner;
 
-      /** P in coordinate format, since its rows are too short for loops of their own. */
-      std::vector<unsigned int> rows;
-      std::vector<unsigned int> columns;
-      Values                    values;
+      /** P or its transpose, on this process's own entries and its ghosts. */
+      struct Matrix
+      {
+        std::unique_ptr<const SlicedPattern> pattern;
+        Values                               values;
+      };
+
+      Matrix prolongation;
+      Matrix restriction;
 
       /** The prolongation of ones. */
       std::vector<float> row_sums;

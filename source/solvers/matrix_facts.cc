@@ -1,6 +1,7 @@
 #include "solvers/matrix_facts.h"
 
 #include "base/collective.h"
+#include "base/parallel.h"
 
 #include <array>
 #include <cmath>
@@ -27,7 +28,9 @@ namespace tideline
         });
         range = kernels::extremes(n, d);
       }
-    std::transform(d, d + n, d, [](const double entry) { return 1 / entry; });
+    in_ranges(n, [d](const std::size_t first, const std::size_t end) {
+      std::transform(d + first, d + end, d + first, [](const double entry) { return 1 / entry; });
+    });
 
     thread_local LargeArray<double> masses;
     masses.resize(n);

@@ -3,7 +3,6 @@
 #include <tideline/base/errors.h>
 
 #include <fmt/format.h>
-#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -112,13 +111,5 @@ namespace tideline
         children.start(*next++);
       else if (!children.collect_one())
         std::this_thread::sleep_for(std::chrono::milliseconds(2));
-  }
-
-  unsigned int n_usable_cores()
-  {
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof(cores), &cores) == 0 ?
-             CPU_COUNT(&cores) :
-             std::max(std::thread::hardware_concurrency(), 1U);
   }
 } // namespace tideline

@@ -22,9 +22,6 @@ namespace tideline
 
   /** Runs each in a fork of this process, so that a crash ends no other. */
   void run_side_by_side(const Jobs &jobs, unsigned int n_at_once);
-
-  /** Those that this process may use, which a batch system may have restricted. */
-  unsigned int n_usable_cores();
 } // namespace tideline
 
 #endif

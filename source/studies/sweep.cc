@@ -2,6 +2,7 @@
 #include "base/files.h"
 #include "base/host.h"
 #include "base/optional_parts.h"
+#include "base/parallel.h"
 #include "base/text.h"
 #include "checkpoint/slots.h"
 #include "driver/run_settings.h"

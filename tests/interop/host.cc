@@ -1,5 +1,5 @@
+#include "base/cgroup.h"
 #include "base/files.h"
-#include "base/memory.h"
 #include "interop/runs.h"
 
 #include <dlfcn.h>
@@ -111,16 +111,26 @@ namespace tideline::test
                                      {"slurm/job_1/memory.max", "4000\n"},
                                      {"slurm/job_1/task_0/memory.max", "max\n"},
                                      {"slurm/job_2/memory.max", "1000\n"},
+                                     {"slurm/cpu.max", "max 100000\n"},
+                                     {"slurm/job_1/cpu.max", "250000 100000\n"},
+                                     {"cpu,cpuacct/cpu.cfs_quota_us", "-1\n"},
+                                     {"cpu,cpuacct/cpu.cfs_period_us", "1000\n"},
+                                     {"cpu,cpuacct/job/cpu.cfs_quota_us", "3000\n"},
+                                     {"cpu,cpuacct/job/cpu.cfs_period_us", "1000\n"},
                                      {"memory/memory.limit_in_bytes", "8000\n"},
                                      {"memory/job_3/memory.limit_in_bytes", "3000\n"}})
       {
         make_folder((mount.path / file).parent_path());
         write_file(mount.path / file, text);
       }
-    EXPECT_EQ(cgroup_memory_limit("0::/slurm/job_1/task_0\n", mount.path), 4000);
+    EXPECT_EQ(Cgroup("0::/slurm/job_1/task_0\n", mount.path).memory_limit(), 4000);
     EXPECT_EQ(
-      cgroup_memory_limit("5:cpu,cpuacct:/slurm/job_2\n4:memory:/job_3\n0::/\n", mount.path), 3000);
-    EXPECT_EQ(cgroup_memory_limit("4:memory:/docker/unseen\n", mount.path), 8000);
-    EXPECT_EQ(cgroup_memory_limit("0::/user\n", mount.path), HUGE_VAL);
+      Cgroup("5:cpu,cpuacct:/slurm/job_2\n4:memory:/job_3\n0::/\n", mount.path).memory_limit(),
+      3000);
+    EXPECT_EQ(Cgroup("4:memory:/docker/unseen\n", mount.path).memory_limit(), 8000);
+    EXPECT_EQ(Cgroup("0::/user\n", mount.path).memory_limit(), HUGE_VAL);
+    EXPECT_EQ(Cgroup("0::/slurm/job_1/task_0\n", mount.path).core_limit(), 2.5);
+    EXPECT_EQ(Cgroup("5:cpu,cpuacct:/job\n", mount.path).core_limit(), 3);
+    EXPECT_EQ(Cgroup("5:cpu,cpuacct:/\n0::/slurm\n", mount.path).core_limit(), HUGE_VAL);
   }
 } // namespace tideline::test

@@ -1,4 +1,5 @@
 #include "integrators/exponential/parts/phi_functions.h"
+#include "integrators/exponential/parts/shift_and_invert.h"
 #include "support/case.h"
 #include "support/dense_system.h"
 
@@ -45,14 +46,26 @@ namespace tideline::test
                             dst.scale(mass);
                           },
                           self_adjoint};
-        if (may_invert)
-          op.apply_inverse = [&](Vector &dst, const Vector &src, const double reduction) {
-            invert(dst, src, reduction);
-          };
-        op.stiff_radius = 30;
-        Vector end      = mass;
-        Vector half     = mass;
-        phi.evaluate(op, pointers, {tolerance, 0}, end, &half);
+        Vector         end  = mass;
+        Vector         half = mass;
+        if (inverts)
+          {
+            ShiftedEquation equation{op.apply_metric,
+                                     [&](Vector &x, const Vector &rhs, const double reduction) {
+                                       invert(x, rhs, reduction);
+                                     },
+                                     [](Vector &) {},
+                                     self_adjoint,
+                                     {pointers.begin() + 1, pointers.end()}};
+            for (std::size_t k = 1; k < v.size(); ++k)
+              {
+                equation.load_size = std::max(equation.load_size, vectors[k].l2_norm());
+                vectors[k].scale(mass);
+              }
+            EXPECT_TRUE(inverse.evaluate(equation, pointers[0], {tolerance, 0}, end, &half));
+          }
+        else
+          phi.evaluate(op, pointers, {tolerance, 0}, end, &half);
 
         double worst = 0;
         for (const auto &[s, result] : {std::pair{0.5, &half}, {1., &end}})
@@ -77,18 +90,19 @@ namespace tideline::test
         for (Eigen::Index i = 0; i < n; ++i)
           {
             for (Eigen::Index j = 0; j < n; ++j)
-              shifted(i, j) = double(i == j) - KrylovOperator::shift * A[i][j];
-            rhs[i] = src[i] * (1 + reduction * std::cos(double(i * i)));
+              shifted(i, j) = double(i == j) - ShiftedEquation::shift * A[i][j];
+            rhs[i] = src[i] / mass[i] * (1 + reduction * std::cos(double(i * i)));
           }
         const Eigen::VectorXd x = shifted.lu().solve(rhs);
         std::copy(x.data(), x.data() + n, dst.begin());
       }
 
-      bool         may_invert = false;
-      Rows         A;
-      Vector       mass;
-      bool         self_adjoint;
-      PhiFunctions phi;
+      bool           inverts = false;
+      Rows           A;
+      Vector         mass;
+      bool           self_adjoint;
+      PhiFunctions   phi;
+      ShiftAndInvert inverse;
     };
 
     Rows rough_vectors(const unsigned int n_vectors, const unsigned int n)
@@ -129,10 +143,26 @@ namespace tideline::test
         for (const double tolerance : {1e-4, 1e-9})
           {
             Ring ring(90, diffusion, 0);
-            ring.may_invert = true;
+            ring.inverts = true;
             EXPECT_LT(ring.error(rough_vectors(n_vectors, 90), tolerance), tolerance)
               << diffusion << " " << n_vectors;
-            EXPECT_LT(ring.phi.n_applications(), 60U) << diffusion << " " << n_vectors;
+            EXPECT_LT(ring.inverse.n_solves(), 60U) << diffusion << " " << n_vectors;
+          }
+  }
+
+  TEST(PhiFunctions, ShiftAndInvertServesAdvectionAndGrowth)
+  {
+    for (const auto &[diffusion, velocity, growth] :
+         {std::tuple{300., 30., 0.}, {3e4, 100., 0.}, {1e3, 10., 2.}, {30., 10., 0.}})
+      for (const unsigned int n_vectors : {1, 3})
+        for (const double tolerance : {1e-3, 1e-7})
+          {
+            Ring ring(90, diffusion, velocity);
+            for (unsigned int i = 0; i < 90; ++i)
+              ring.A[i][i] += growth;
+            ring.inverts = true;
+            EXPECT_LT(ring.error(rough_vectors(n_vectors, 90), tolerance), tolerance)
+              << diffusion << " " << n_vectors;
           }
   }
 

@@ -44,8 +44,8 @@ namespace tideline
 
         const Scratch r_half(from.u);
         const Scratch r_end(from.u);
-        remainder(r_half, to.u, *middle, *from.snapshot, frozen_half, mass_reduction(accuracy));
-        remainder(r_end, to.u, *to.snapshot, *from.snapshot, frozen_end, mass_reduction(accuracy));
+        remainder(r_half, to.u, *middle, *from.snapshot, frozen_half, accuracy);
+        remainder(r_end, to.u, *to.snapshot, *from.snapshot, frozen_end, accuracy);
 
         const Scratch second(from.u);
         const Scratch third(from.u);
@@ -64,17 +64,15 @@ namespace tideline
       /**
        * With y = M_frozen frozen_u, solves M_now u = y, and sets r = f_now(u) - f_frozen(frozen_u).
        */
-      static void remainder(Vector         &r,
-                            Vector         &u,
-                            const Snapshot &now,
-                            const Snapshot &frozen,
-                            const Vector   &frozen_u,
-                            const double    reduction)
+      void remainder(Vector         &r,
+                     Vector         &u,
+                     const Snapshot &now,
+                     const Snapshot &frozen,
+                     const Vector   &frozen_u,
+                     const Accuracy &accuracy) const
       {
         const Scratch other(u);
-        frozen.apply_mass(other, frozen_u);
-        u = frozen_u;
-        recover(u, now, other, reduction);
+        carry_over(u, now, frozen_u, frozen, system->properties().n_species, accuracy);
         right_hand_side(r, now, u);
         right_hand_side(other, frozen, frozen_u);
         combine(r, {{1, r}, {-1, other}});

@@ -43,23 +43,59 @@ namespace tideline
     return samples;
   }
 
-  FlowSample follow_inverted_flow(const Hessenberg &H, const double shift, const double time)
+  FlowSample follow_inverted_flow(const Hessenberg &H,
+                                  const double      shift,
+                                  const double      time,
+                                  const bool        self_adjoint)
   {
+    using Complex = std::complex<double>;
+
     const Eigen::MatrixXd Z   = square_part(H);
     const Eigen::Index    m   = Z.rows();
     const Eigen::MatrixXd one = Eigen::MatrixXd::Identity(m, m);
-    const Eigen::VectorXd y   = (time / shift * (one - Z.inverse())).exp().col(0);
+    const Eigen::MatrixXd A   = (one - Z.inverse()) / shift;
+    const Eigen::VectorXd y   = (time * A).exp().col(0);
+    if (!y.allFinite())
+      return {time, {y.data(), y.data() + m}, HUGE_VAL};
+
+    // The spectrum of any other operator is taken to reach twice as far as its Ritz values, to the
+    // right and along the imaginary axis.
+    std::vector<Complex> offsets = {0};
+    if (!self_adjoint)
+      {
+        const Eigen::VectorXcd ritz   = Eigen::EigenSolver<Eigen::MatrixXd>(A, false).eigenvalues();
+        const double           growth = std::max(2 * ritz.real().maxCoeff(), 0.),
+                     frequency        = 2 * ritz.imag().maxCoeff() + 1;
+        offsets                       = {
+                                0, growth, {growth, frequency / 4}, {growth, frequency / 2}, {growth, frequency}};
+      }
 
     // For an eigenvalue z of the shifted inverse, the error is a divided difference of the flow
-    // between Z and z. The spectrum lies in (0, 1], so z is sampled geometrically from just above 1
-    // towards 0.
-    double error = y.allFinite() ? 0 : HUGE_VAL;
-    for (int k = 0; k < 14; ++k)
-      {
-        const double          z          = 1.01 * std::pow(0.75, k);
-        const Eigen::VectorXd difference = y - std::exp(time / shift * (1 - 1 / z)) * one.col(0);
-        error = std::max(error, std::abs((Z - z * one).lu().solve(difference)[m - 1]));
-      }
+    // between Z and z. The negative axis gives z in (0, 1], which is sampled geometrically.
+    double error = 0;
+    for (const Complex offset : offsets)
+      for (int k = 0; k < 14; ++k)
+        {
+          const Complex z = 1. / (1 / (1.01 * std::pow(0.75, k)) - shift * offset);
+
+          // Gaussian elimination by rows, which keeps only the last row of the Hessenberg matrix.
+          const auto row = [&](const Eigen::Index i) {
+            Eigen::VectorXcd entries(m + 1);
+            entries << Z.row(i).transpose().cast<Complex>(), y[i];
+            entries[i] -= z;
+            return entries;
+          };
+          Eigen::VectorXcd last = row(0);
+          last[m] -= std::exp(time / shift * (1. - 1. / z));
+          for (Eigen::Index i = 1; i < m; ++i)
+            {
+              Eigen::VectorXcd pivot = row(i);
+              if (std::norm(pivot[i - 1]) < std::norm(last[i - 1]))
+                pivot.swap(last);
+              last -= last[i - 1] / pivot[i - 1] * pivot;
+            }
+          error = std::max(error, std::abs(last[m] / last[m - 1]));
+        }
     return {time, {y.data(), y.data() + m}, H.back().back() * error};
   }
 

@@ -29,9 +29,12 @@ namespace tideline
 
   /**
    * The flow at one time, if H is the projection of (1 - shift A)^-1. Its `error` is a bound if A
-   * is self-adjoint and has no positive eigenvalue.
+   * is self-adjoint and has no positive eigenvalue, and otherwise an estimate.
    */
-  FlowSample follow_inverted_flow(const Hessenberg &H, double shift, double time);
+  FlowSample follow_inverted_flow(const Hessenberg &H,
+                                  double            shift,
+                                  double            time,
+                                  bool              self_adjoint);
 
   /** The largest modulus of an eigenvalue of H's leading m x m block. */
   double largest_ritz_value(const Hessenberg &H);

@@ -31,17 +31,15 @@ namespace tideline
                                              const Vector   &u,
                                              const Snapshot &origin) const
   {
-    new_u = u;
     if (is_static)
       {
         // Only prescribed values can differ, and only a consistent M couples them to the rest.
+        new_u = u;
         target.constrain(new_u);
         if (system->capabilities().has_diagonal_mass || are_equal(new_u, u))
           return;
       }
-    const Scratch y(u);
-    origin.apply_mass(y, u);
-    recover(new_u, target, y, mass_reduction(accuracy));
+    carry_over(new_u, target, u, origin, system->properties().n_species, accuracy);
   }
 
   void ExponentialTimeDifferencing::explicit_part(Vector         &N,

@@ -15,7 +15,6 @@ namespace tideline
     constexpr double       epsilon      = std::numeric_limits<double>::epsilon();
     constexpr unsigned int n_samples    = 16;
     constexpr unsigned int max_substeps = 2000;
-    constexpr unsigned int max_inverted = 45;
 
     double product(const std::vector<double> &a, const std::vector<double> &b)
     {
@@ -38,11 +37,12 @@ namespace tideline
     }
   } // namespace
 
-  void PhiFunctions::evaluate(const KrylovOperator              &new_operator,
+  bool PhiFunctions::evaluate(const KrylovOperator              &new_operator,
                               const std::vector<const Vector *> &v,
                               const Accuracy                    &new_accuracy,
                               Vector                            &end,
-                              Vector                            *half)
+                              Vector                            *half,
+                              const double                       max_radius)
   {
     A            = &new_operator;
     accuracy     = new_accuracy;
@@ -72,20 +72,17 @@ namespace tideline
           {
             if (half != nullptr && remaining > 0.5)
               *half = end;
-            return;
+            return true;
           }
-        std::optional<double> covered = substep(end, remaining, n == 0 && A->apply_inverse);
-        if (!covered && invert(end, half, start_size))
-          return;
+        const std::optional<double> covered =
+          substep(end, remaining, n == 0 ? max_radius : HUGE_VAL);
         if (!covered)
-          {
-            H.clear();
-            covered = substep(end, remaining, false);
-          }
+          return false;
         if (half != nullptr && remaining > 0.5 && remaining - *covered <= 0.5)
           expand(*half, follow_projected_flow(H, remaining - 0.5, 1).back());
         remaining -= *covered;
       }
+    return true;
   }
 
   double PhiFunctions::norm(const Vector &head, const std::vector<double> &tail) const
@@ -125,7 +122,7 @@ namespace tideline
     normalize(0, start_size);
   }
 
-  bool PhiFunctions::extend(const std::optional<double> reduction)
+  bool PhiFunctions::extend()
   {
     const std::size_t m = H.size() + 1;
     if (basis.size() == m)
@@ -135,35 +132,21 @@ namespace tideline
 
     // The augmented operator shifts the tail by one entry. Each entry weights one source.
     next.tail.assign(sources.size(), 0);
-    for (std::size_t k = 0; k < sources.size(); ++k)
-      next.tail[k] = reduction ? last.tail[k] + (k > 0 ? A->shift * next.tail[k - 1] : 0) :
-                                 (k > 0 ? last.tail[k - 1] : 0);
-    std::vector<Multiple> terms = {{1, reduction ? last.head : next.head}};
+    for (std::size_t k = 1; k < sources.size(); ++k)
+      next.tail[k] = last.tail[k - 1];
+    std::vector<Multiple> terms = {{1, next.head}};
     for (std::size_t k = 0; k < sources.size(); ++k)
       if (sources[k] != nullptr)
-        terms.emplace_back((reduction ? A->shift * next.tail[k] : last.tail[k]) / source_size,
-                           *sources[k]);
+        terms.emplace_back(last.tail[k] / source_size, *sources[k]);
 
     ++applications;
     std::vector<double> &column = H.emplace_back(m + 1, 0.);
-    if (reduction)
-      {
-        const Scratch sum(last.head);
-        combine(sum, terms);
-        A->apply_inverse(next.head, sum, *reduction);
-        // Reorthogonalize: a spurious Ritz value near zero would be a huge eigenvalue of A.
-        orthogonalize(0);
-        orthogonalize(0);
-      }
-    else
-      {
-        A->apply(next.head, last.head);
-        if (!sources.empty())
-          combine(next.head, terms);
-        // The tail spoils the symmetry a little. The error estimate holds for any basis, orthogonal
-        // or not, so Lanczos's three-term recurrence still suffices.
-        orthogonalize(A->self_adjoint && m > 2 ? m - 2 : 0);
-      }
+    A->apply(next.head, last.head);
+    if (!sources.empty())
+      combine(next.head, terms);
+    // The tail spoils the symmetry a little. The error estimate holds for any basis, orthogonal
+    // or not, so Lanczos's three-term recurrence still suffices.
+    orthogonalize(A->self_adjoint && m > 2 ? m - 2 : 0);
 
     column[m] = norm(next.head, next.tail);
     if (column[m] <= 16 * epsilon * std::sqrt(product(column, column)))
@@ -190,50 +173,9 @@ namespace tideline
     combine(next.head, terms);
   }
 
-  bool PhiFunctions::invert(Vector &end, Vector *half, const double expected_size)
-  {
-    // The allowed error is relative to the start vector's norm, as FlowSample::error is. It has a
-    // safety factor, because this error bound is sharp, unlike the polynomial method's, and the
-    // errors of many steps add up.
-    const auto allowed = [&](const double size) {
-      return std::max(0.2 * (accuracy.absolute + accuracy.relative * size) / start_size,
-                      8 * epsilon);
-    };
-    // A basis vector's coefficient is about the error before it, so later solves may be looser.
-    const auto reduction = [&](const double size, const double error) {
-      return std::clamp(0.1 * allowed(size) / error, epsilon, 1e-3);
-    };
-
-    H.clear();
-    for (double error = 1, size = expected_size; H.size() < max_inverted;)
-      {
-        const bool       is_invariant = extend(reduction(size, error));
-        const FlowSample at_end       = follow_inverted_flow(H, A->shift, 1);
-        const FlowSample at_half =
-          half != nullptr ? follow_inverted_flow(H, A->shift, 0.5) : at_end;
-        error = std::min(std::max(at_end.error, at_half.error), 1.);
-        if (error <= allowed(size))
-          {
-            expand(end, at_end);
-            size = std::min(expected_size, norm(end) + start_size * error);
-            if (reduction(expected_size, 1) > 5 * reduction(size, 1))
-              return invert(end, half, size / 2);
-          }
-        if (error <= allowed(size))
-          {
-            if (half != nullptr)
-              expand(*half, at_half);
-            return true;
-          }
-        if (is_invariant)
-          break;
-      }
-    return false;
-  }
-
   std::optional<double> PhiFunctions::substep(Vector      &w,
                                               const double duration,
-                                              const bool   may_give_way)
+                                              const double max_radius)
   {
     const std::size_t largest    = max_dimension(w, A->self_adjoint);
     std::size_t       next_check = 1;
@@ -243,7 +185,7 @@ namespace tideline
         if (!full && H.size() < next_check)
           continue;
         const bool is_stiff =
-          may_give_way && H.size() <= 32 && largest_ritz_value(H) > A->stiff_radius;
+          max_radius < HUGE_VAL && H.size() <= 32 && largest_ritz_value(H) > max_radius;
         if (const double covered = try_advance(w, duration, full && !is_stiff); covered > 0)
           return covered;
         if (is_stiff)

@@ -22,13 +22,6 @@ namespace tideline
 
     /** Whether A is self-adjoint in that inner product, so that Lanczos can replace Arnoldi. */
     bool self_adjoint = false;
-
-    /** If set, it applies (1 - shift A)^-1, as Solver::solve() does. A must be self-adjoint. */
-    std::function<void(Vector &dst, const Vector &src, double reduction)> apply_inverse = {};
-    static constexpr double                                               shift         = 0.07;
-
-    /** Above this spectral radius of A, shift-and-invert is cheaper than products with A. */
-    double stiff_radius = 0;
   };
 
   /**
@@ -36,9 +29,8 @@ namespace tideline
    * for a polynomial p. Augmenting w by a few unknowns that generate p turns that into one
    * exponential. If the largest Krylov dimension cannot reach s = 1, substeps are taken.
    *
-   * The Krylov dimension grows like the square root of A's spectral radius. If the first Ritz
-   * values show a large radius, the shift-and-invert method takes over, which needs one or two
-   * dozen vectors at any radius.
+   * The Krylov dimension grows like the square root of A's spectral radius. That of ShiftAndInvert
+   * does not.
    */
   class PhiFunctions
   {
@@ -46,15 +38,16 @@ namespace tideline
     /**
      * Sets `end` to w(1), and `half` to w(1/2). A null v_k is zero. The accuracy is in the
      * operator's norm, and relative to the result. Throws a StepFailure if the work would be
-     * unreasonable.
+     * unreasonable. Returns false, with no result, if the first Ritz values exceed `max_radius`.
      */
-    void evaluate(const KrylovOperator              &A,
+    bool evaluate(const KrylovOperator              &A,
                   const std::vector<const Vector *> &v,
                   const Accuracy                    &accuracy,
                   Vector                            &end,
-                  Vector                            *half = nullptr);
+                  Vector                            *half       = nullptr,
+                  double                             max_radius = HUGE_VAL);
 
-    /** How often the last call applied the operator or the inverse. */
+    /** How often the last call applied the operator. */
     unsigned int n_applications() const { return applications; }
 
   private:
@@ -73,23 +66,17 @@ namespace tideline
     /** Starts a new Krylov space at w(s). */
     void restart(const Vector &w, double s);
 
-    /**
-     * Adds a basis vector, and returns whether the space is invariant. If `reduction` is given, the
-     * operator is the shifted inverse, solved to that residual reduction.
-     */
-    bool extend(std::optional<double> reduction = {});
+    /** Adds a basis vector, and returns whether the space is invariant. */
+    bool extend();
 
     /** Orthogonalizes the last vector against those from `first` on, and adds to H. */
     void orthogonalize(std::size_t first);
 
-    /** As evaluate(), by shift-and-invert from basis vector 0. Returns whether it converged. */
-    bool invert(Vector &end, Vector *half, double expected_size);
-
     /**
      * Grows the space and advances `w` by at most `duration`. Returns the time covered, or nothing
-     * if `may_give_way` is set and shift-and-invert would be cheaper.
+     * if the first Ritz values exceed `max_radius`.
      */
-    std::optional<double> substep(Vector &w, double duration, bool may_give_way);
+    std::optional<double> substep(Vector &w, double duration, double max_radius);
 
     /**
      * Advances `w` by `duration` if the space is large enough, or else by as much as possible if

@@ -1,6 +1,7 @@
 #include "integrators/exponential/parts/propagator.h"
 
 #include <tideline/algebra/capabilities.h>
+#include <tideline/base/errors.h>
 
 #include "algebra/kernels.h"
 #include "algebra/vector_operations.h"
@@ -15,6 +16,7 @@ namespace tideline
                           std::shared_ptr<const Linearization> new_linearization,
                           const System                        &system)
   {
+    shifted       = {};
     linearization = std::move(new_linearization);
     snapshot      = std::move(new_snapshot);
     properties    = system.properties();
@@ -61,7 +63,7 @@ namespace tideline
 
     const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
     terms[0] = &*source;
-    evaluate(&*free, tau, terms, norm, norm.for_solution, mass_reduction(accuracy), end, half);
+    evaluate({&*free, tau, terms, norm, norm.for_solution, mass_reduction(accuracy), end, half});
     for (Vector *result : {&end, half})
       if (result != nullptr)
         combine(*result, {{1, *result}, {1, prescribed}});
@@ -85,7 +87,7 @@ namespace tideline
       }
     const double    reduction = mass_reduction({std::max(accuracy.relative, 1 / size), 0});
     const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
-    evaluate(nullptr, tau, terms, norm, norm.for_correction, reduction, result, half);
+    evaluate({nullptr, tau, terms, norm, norm.for_correction, reduction, result, half});
   }
 
   void Propagator::estimate(const Vector   &u,
@@ -96,7 +98,7 @@ namespace tideline
   {
     const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
     evaluate(
-      nullptr, tau, terms, norm, {0.05, norm.for_correction.absolute}, 1e-3, result, nullptr);
+      {nullptr, tau, terms, norm, {0.05, norm.for_correction.absolute}, 1e-3, result, nullptr});
   }
 
   void Propagator::apply_stiffness(Vector &dst, const Vector &src) const
@@ -116,16 +118,25 @@ namespace tideline
     return properties.forcing <= System::Forcing::given ? snapshot->linearize(u) : nullptr;
   }
 
-  void Propagator::evaluate(const Vector    *start,
-                            const double     tau,
-                            const Terms     &terms,
-                            const JointNorm &norm,
-                            const Accuracy  &joint,
-                            const double     reduction,
-                            Vector          &end,
-                            Vector          *half)
+  bool Propagator::is_self_adjoint() const
   {
-    const Scratch product(end);
+    return properties.symmetric && (!linearization || properties.forcing <= System::Forcing::given);
+  }
+
+  void Propagator::evaluate(const Task &task)
+  {
+    // Both methods need products in proportion to the square root of the spectral radius. With a
+    // consistent mass matrix, each vector of the polynomial method costs a solve too. With a
+    // diagonal one, that method is dearer only once it needs substeps.
+    const double max_radius = diagonal_mass ? 3000 : is_self_adjoint() ? 0 : 300;
+    const auto   K          = solvable_stiffness(task.end);
+    if (!K || !((max_radius > 0 && by_products(task, max_radius)) || by_solves(task, *K)))
+      by_products(task, HUGE_VAL);
+  }
+
+  bool Propagator::by_products(const Task &task, const double max_radius)
+  {
+    const Scratch product(task.end);
     const auto    solve_mass = [&](Vector &dst, const double factor, const Vector &rhs) {
       if (diagonal_mass)
         return kernels::scale(dst.locally_owned_size(),
@@ -134,43 +145,62 @@ namespace tideline
                               snapshot->weights().begin(),
                               true,
                               dst.begin());
-      snapshot->mass_solver().solve(dst, rhs, reduction);
+      snapshot->mass_solver().solve(dst, rhs, task.reduction);
       combine(dst, {{factor, dst}});
     };
 
     std::deque<Scratch>         storage;
-    std::vector<const Vector *> vectors = {start};
-    for (const Vector *term : terms)
+    std::vector<const Vector *> vectors = {task.start};
+    for (const Vector *term : task.terms)
       {
         if (term != nullptr)
-          solve_mass(storage.emplace_back(end), tau, *term);
+          solve_mass(storage.emplace_back(task.end), task.tau, *term);
         vectors.push_back(term != nullptr ? &*storage.back() : nullptr);
       }
 
-    KrylovOperator                B{[&](Vector &dst, const Vector &src) {
-                       apply_stiffness(product, src);
-                       solve_mass(dst, -tau, product);
-                     },
-                     [&](Vector &dst, const Vector &src) {
-                       snapshot->apply_mass(dst, src);
-                       norm.weigh(dst);
-                     },
-                     properties.symmetric &&
-                       (!linearization || properties.forcing <= System::Forcing::given)};
-    std::shared_ptr<const Solver> shifted;
-    if (const auto K = B.self_adjoint ? solvable_stiffness(end) : nullptr)
-      B.apply_inverse = [&, K](Vector &dst, const Vector &src, const double wanted) {
-        if (!shifted)
-          shifted = K->solver(1, B.shift * tau);
-        snapshot->apply_mass(product, src);
-        // A solver that scales residuals by the diagonal underrates them where diffusion is
-        // fastest, so it is asked for a stronger reduction.
-        shifted->solve(dst, product, wanted / std::max(1., shifted->quality().norm_distortion / 3));
-      };
-    // Both methods need matrix-vector products in proportion to the square root of the spectral
-    // radius. With a consistent mass matrix, each vector of the polynomial method also costs a mass
-    // solve. With a diagonal one, that method is dearer only once it needs substeps.
-    B.stiff_radius = diagonal_mass ? 3000 : 30;
-    phi_functions.evaluate(B, vectors, joint, end, half);
+    const KrylovOperator B{[&](Vector &dst, const Vector &src) {
+                             apply_stiffness(product, src);
+                             solve_mass(dst, -task.tau, product);
+                           },
+                           [&](Vector &dst, const Vector &src) {
+                             snapshot->apply_mass(dst, src);
+                             task.norm.weigh(dst);
+                           },
+                           is_self_adjoint()};
+    return phi_functions.evaluate(B, vectors, task.accuracy, task.end, task.half, max_radius);
+  }
+
+  bool Propagator::by_solves(const Task &task, const Linearization &K)
+  {
+    if (shifted.first != task.tau)
+      shifted = {task.tau, K.solver(1, ShiftedEquation::shift * task.tau)};
+
+    // A solver that scales residuals by the diagonal underrates them where diffusion is fastest,
+    // so it is asked for a stronger reduction.
+    const double    margin = std::max(1., shifted.second->quality().norm_distortion / 3);
+    ShiftedEquation equation{
+      [&](Vector &dst, const Vector &src) { snapshot->apply_mass(dst, src); },
+      [&](Vector &x, const Vector &rhs, const double reduction) {
+        shifted.second->solve(x, rhs, reduction / margin);
+      },
+      [&](Vector &product) { task.norm.weigh(product); },
+      is_self_adjoint()};
+
+    std::deque<Scratch> loads;
+    const Scratch       lumped(task.end);
+    for (const Vector *term : task.terms)
+      {
+        equation.loads.push_back(term != nullptr ? &*loads.emplace_back(task.end) : nullptr);
+        if (term == nullptr)
+          continue;
+        combine(loads.back(), {{task.tau, *term}});
+        divide(lumped, loads.back(), snapshot->weights());
+        task.norm.weigh(lumped);
+        const double size = std::sqrt(dot(lumped, loads.back()));
+        if (!std::isfinite(size))
+          throw StepFailure("the solution is not finite");
+        equation.load_size = std::max(equation.load_size, size);
+      }
+    return shift_and_invert.evaluate(equation, task.start, task.accuracy, task.end, task.half);
   }
 } // namespace tideline

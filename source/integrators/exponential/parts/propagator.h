@@ -3,6 +3,7 @@
 
 #include "integrators/exponential/parts/joint_norm.h"
 #include "integrators/exponential/parts/phi_functions.h"
+#include "integrators/exponential/parts/shift_and_invert.h"
 
 namespace tideline
 {
@@ -64,20 +65,36 @@ namespace tideline
     /** K, or null if the system cannot solve with it. */
     std::shared_ptr<const Linearization> solvable_stiffness(const Vector &u) const;
 
-    void evaluate(const Vector    *start,
-                  double           tau,
-                  const Terms     &terms,
-                  const JointNorm &norm,
-                  const Accuracy  &joint,
-                  double           reduction,
-                  Vector          &end,
-                  Vector          *half);
+    /** Adds to exp(tau B) start the sum of advance(). Mass solves get the `reduction`. */
+    struct Task
+    {
+      const Vector    *start;
+      double           tau;
+      const Terms     &terms;
+      const JointNorm &norm;
+      Accuracy         accuracy;
+      double           reduction;
+      Vector          &end;
+      Vector          *half;
+    };
+
+    void evaluate(const Task &task);
+
+    /** These two return false if they give up. */
+    bool by_products(const Task &task, double max_radius);
+    bool by_solves(const Task &task, const Linearization &K);
+
+    bool is_self_adjoint() const;
 
     std::shared_ptr<const Snapshot>      snapshot;
     std::shared_ptr<const Linearization> linearization;
     System::Properties                   properties;
     bool                                 diagonal_mass = false;
     PhiFunctions                         phi_functions;
+    ShiftAndInvert                       shift_and_invert;
+
+    /** The solver for the last step size on this snapshot. */
+    std::pair<double, std::shared_ptr<const Solver>> shifted;
   };
 } // namespace tideline
 
