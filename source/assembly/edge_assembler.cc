@@ -93,6 +93,17 @@ namespace tideline
     /** The padding's entry comes first, and stays zero. */
     std::size_t index(const std::uint32_t edge) const { return edge == 0 ? 0 : edge - skipped; }
 
+    /** Makes room for these edges, and keeps the array short enough for the cache. */
+    void keep(const std::uint32_t first, const std::uint32_t end)
+    {
+      if (const std::uint32_t n_done = first - 1 - skipped; n_done > end - first)
+        {
+          values.erase(values.begin() + 1, values.begin() + std::min<std::size_t>(1 + n_done, values.size()));
+          skipped += n_done;
+        }
+      values.resize(end - skipped);
+    }
+
     std::uint32_t                     skipped = 0;
     LargeArray<std::array<double, 2>> values;
   };
@@ -247,7 +258,7 @@ namespace tideline
       sums.skipped = blocks[first].first_edge - 1;
       for (std::size_t b = first; b < end; ++b)
         {
-          sums.values.resize(blocks[b].end_edge - sums.skipped, {0, 0});
+          sums.keep(blocks[b].first_edge, blocks[b].end_edge);
           const std::size_t first_new = b > 0 ? blocks[b - 1].end_cell : 0;
           (this->*integrate_cells)(positions,
                                    b == first ? blocks[b].first_cell : first_new,
