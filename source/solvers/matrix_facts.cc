@@ -71,7 +71,10 @@ namespace tideline
     const SlicedPattern  &pattern = matrix.layout.pattern(species);
     const SparseMatrix   &block   = *matrix.find(species, species);
     std::array<double, 6> sums = {0, 0, 0, 0, double(matrix.layout.fixed_rows[species].size()), 0};
-    for (unsigned int row = 0; row < pattern.n_rows(); row += SlicedPattern::sampling_stride)
+
+    // Each sampled row misses the cache, and about a thousand are enough.
+    const unsigned int stride = SlicedPattern::sampling_stride * (1 + pattern.n_rows() / 40000);
+    for (unsigned int row = 0; row < pattern.n_rows(); row += stride)
       {
         sums[0] += std::abs(block[pattern.diagonal_slot(row)]);
         sums[1] += alpha * M[pattern.diagonal_slot(row)];
@@ -84,7 +87,7 @@ namespace tideline
 
     // A pattern's peaks cover few rows, so a small block needs a finer sample.
     for (unsigned int row = 0; alpha > 0 && row < pattern.n_rows();
-         row += pattern.n_rows() < 3000 ? 1 : SlicedPattern::sampling_stride)
+         row += pattern.n_rows() < 3000 ? 1 : stride)
       {
         double sum = 0;
         pattern.for_each_entry_of(

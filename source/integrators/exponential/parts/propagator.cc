@@ -96,9 +96,37 @@ namespace tideline
                             const Accuracy &accuracy,
                             Vector         &result)
   {
+    if (const auto K = is_self_adjoint() && !diagonal_mass ? solvable_stiffness(u) : nullptr)
+      return approximate(*K, tau, terms, result);
     const JointNorm norm(*snapshot, u, tau, terms, properties.n_species, accuracy);
     evaluate(
       {nullptr, tau, terms, norm, {0.05, norm.for_correction.absolute}, 1e-3, result, nullptr});
+  }
+
+  void Propagator::approximate(const Linearization &K,
+                               const double         tau,
+                               const Terms         &terms,
+                               Vector              &result) const
+  {
+    // With r = 1/(1 - shift z), a r + b r^2 has the value of phi_k at zero and its decay at
+    // infinity.
+    constexpr double      shift = 0.3;
+    const Scratch         rhs(result), product(result);
+    std::vector<Multiple> once      = {{1, product}}, twice;
+    double                factorial = 1;
+    for (std::size_t k = 1; k <= terms.size(); factorial *= double(k++))
+      if (terms[k - 1] != nullptr)
+        {
+          once.emplace_back(tau * shift / factorial, *terms[k - 1]);
+          twice.emplace_back(tau * (1 / double(k) - shift) / factorial, *terms[k - 1]);
+        }
+
+    const auto solver = K.solver(1, shift * tau);
+    combine(rhs, twice);
+    solver->solve(result, rhs, 0.03);
+    snapshot->apply_mass(product, result);
+    combine(rhs, once);
+    solver->solve(result, rhs, 0.03);
   }
 
   void Propagator::apply_stiffness(Vector &dst, const Vector &src) const

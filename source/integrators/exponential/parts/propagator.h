@@ -41,7 +41,7 @@ namespace tideline
                     Vector         &result,
                     Vector         *half = nullptr);
 
-    /** That sum to within a few percent, as an estimate of the error in `u`. */
+    /** That sum to within about a quarter, as an estimate of the error in `u`. */
     void estimate(const Vector   &u,
                   double          tau,
                   const Terms    &terms,
@@ -79,6 +79,9 @@ namespace tideline
     };
 
     void evaluate(const Task &task);
+
+    /** The sum of advance() by rational functions, for a self-adjoint K. */
+    void approximate(const Linearization &K, double tau, const Terms &terms, Vector &result) const;
 
     /** These two return false if they give up. */
     bool by_products(const Task &task, double max_radius);

@@ -14,7 +14,7 @@ namespace tideline
   {
     constexpr double       rounding_error    = std::numeric_limits<double>::epsilon();
     constexpr unsigned int max_inverted      = 45;
-    constexpr double       loosest_reduction = 0.02;
+    constexpr double       loosest_reduction = 0.05;
 
     double tail_product(const std::vector<double> &a, const std::vector<double> &b)
     {

@@ -14,7 +14,7 @@ namespace tideline
   /** The equation M w' = -K w + sum_k s^(k - 1) / (k - 1)! b_k, for s from 0 to 1. */
   struct ShiftedEquation
   {
-    static constexpr double shift = 0.07;
+    static constexpr double shift = 0.1;
 
     std::function<void(Vector &dst, const Vector &src)> apply_mass;
 
