@@ -50,6 +50,10 @@ function(tideline_pickup_tests)
   foreach(test IN LISTS compared)
     string(REGEX REPLACE "^[^/]*/([^.]*).*" "\\1" name ${test})
     string(REGEX MATCHALL "(mpirun|threads)=[0-9]+" variant ${test})
+    # Newer versions of deal.II give even the plain variant a folder of its own.
+    if(NOT variant AND IS_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/${name}.${flavour}/serial)
+      set(variant serial)
+    endif()
     string(JOIN / result ${CMAKE_CURRENT_BINARY_DIR} ${name}.${flavour} ${variant} output)
     add_custom_command(OUTPUT ${result} APPEND
       DEPENDS ${inputs} ${arg_DEPENDS} ${plugins} $<TARGET_FILE:tideline::program>
