@@ -109,6 +109,9 @@ class Formats(ProgramTest):
             2,
             {"integral(y, left)": 0.5, "integral(x, plate)": 2},
         )
+        self.gmsh("half.msh", PLATE, "-2", "-part", "2", "-part_split", "-part_ghosts")
+        halves = [self.read(f"half_{k}.msh")["measure"] for k in (1, 2)]
+        self.assertAlmostEqual(sum(halves), 2)
         self.expect(self.gmsh("reversed.vtk", PLATE + NAMES.replace("{4}", "{-4}"), "-2"), 2, by_id)
         self.assertIn(
             'gmsh "4.msh" -save', self.refused(self.gmsh("4.msh", PLATE, "-2", "-format", "msh40"))

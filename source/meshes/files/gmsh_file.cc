@@ -47,7 +47,8 @@ namespace tideline::files
         if (!series.empty())
           read_values();
 
-        // Checkpoints rest on the order in which Gmsh lists cells: by type, and then by entity.
+        // Checkpoints rest on the order in which Gmsh lists cells: by type, by entity, and before
+        // version 4 by tag.
         std::stable_sort(mesh.cells.begin(),
                          mesh.cells.end(),
                          [&](const RawMesh::Cell &a, const RawMesh::Cell &b) {
@@ -140,7 +141,8 @@ namespace tideline::files
         if (are_parts)
           {
             file.number(size);
-            file.numbers(2 * file.count("entities", size), integer);
+            for (std::size_t n = file.count("entities", size); n > 0; --n, file.number(integer))
+              ghost_entities.insert(id());
           }
         std::array<std::size_t, 4> counts = {};
         for (std::size_t &n : counts)
@@ -215,7 +217,7 @@ namespace tideline::files
                    ranks.size());
         if (!options.array.empty())
           elements.add(tag, ranks.size());
-        ranks.push_back(rank);
+        ranks.emplace_back(rank, version < 4 ? tag : 0);
       }
 
       void read_listed_elements()
@@ -249,17 +251,25 @@ namespace tideline::files
 
       void read_element_blocks()
       {
-        const std::size_t n_blocks = file.count("blocks", size);
-        std::size_t       n_left   = file.count("elements", size);
+        const std::size_t      n_blocks = file.count("blocks", size);
+        std::size_t            n_left   = file.count("elements", size);
+        const std::vector<int> no_groups;
         file.numbers(2, size);
         for (std::size_t block = 0; block < n_blocks; ++block)
           {
-            const int               dimension = id(), entity = id(), number = id();
-            const CellType          type = gmsh_type(number);
-            const std::vector<int> &own  = groups[{dimension, entity}];
+            const int      dimension = id(), entity = id(), number = id();
+            const CellType type     = gmsh_type(number);
+            const auto     own      = groups.find({dimension, entity});
+            const bool     is_ghost = own == groups.end() && ghost_entities.count(entity) > 0;
             for (std::size_t n = checked_count(file.number(size), n_left, "elements"); n > 0;
                  --n, --n_left)
-              read_element(file.number(size), type, {number, entity}, own);
+              if (is_ghost)
+                file.numbers(1 + type.n_nodes, size);
+              else
+                read_element(file.number(size),
+                             type,
+                             {number, entity},
+                             own != groups.end() ? own->second : no_groups);
           }
         checked_count(double(n_left), 0, "more elements");
       }
@@ -335,7 +345,10 @@ namespace tideline::files
       std::vector<unsigned int> element_nodes;
 
       /** The type and the entity of each element. */
-      std::vector<std::pair<int, int>> ranks;
+      std::vector<std::pair<std::pair<int, int>, double>> ranks;
+
+      /** Their elements are copies of cells in other partitions. */
+      std::set<int> ghost_entities;
 
       /** Of each entity, by its dimension and its tag. */
       std::map<std::pair<int, int>, std::vector<int>> groups;

@@ -65,7 +65,7 @@ namespace tideline::files
           {
             end_geometry();
             on_cells = key == "cell_data";
-            n_items  = file.count("values");
+            n_items  = checked_count(file.number(), std::numeric_limits<int>::max(), "values");
           }
         else if (key == "field")
           read_field();
