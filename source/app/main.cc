@@ -6,6 +6,7 @@
 #include "base/process.h"
 #include "driver/plugin_libraries.h"
 
+#include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>
 
 #include <fmt/format.h>

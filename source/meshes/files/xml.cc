@@ -39,11 +39,11 @@ namespace tideline::files
       }
   }
 
-  const Xml &child(const Xml &element, const std::string &name)
+  const Xml &child(const Xml &element, const std::string_view name)
   {
-    const auto found = element.find(name);
+    const auto found = element.find(std::string(name));
     if (found == element.not_found())
-      throw MeshFault("has no " + quote(name) + " where one belongs; save it again");
+      throw MeshFault("has no " + quote(std::string(name)) + " where one belongs; save it again");
     return found->second;
   }
 

@@ -12,7 +12,7 @@ namespace tideline::files
   /** Returns the whole document. It and child() throw a MeshFault. */
   Xml parse_xml(const std::string &text);
 
-  const Xml &child(const Xml &element, const std::string &name);
+  const Xml &child(const Xml &element, std::string_view name);
 
   std::vector<const Xml *> children(const Xml &element, const std::string &name);
 
