@@ -8,6 +8,8 @@
 #include <tideline/output/observer.h>
 #include <tideline/output/summary.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <functional>
 #include <memory>
 #include <ostream>

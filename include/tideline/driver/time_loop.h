@@ -5,6 +5,8 @@
 #include <tideline/base/errors.h>
 #include <tideline/base/interface.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <memory>
 #include <string>
 #include <vector>
