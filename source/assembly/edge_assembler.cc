@@ -98,7 +98,8 @@ namespace tideline
     {
       if (const std::uint32_t n_done = first - 1 - skipped; n_done > end - first)
         {
-          values.erase(values.begin() + 1, values.begin() + std::min<std::size_t>(1 + n_done, values.size()));
+          values.erase(values.begin() + 1,
+                       values.begin() + std::min<std::size_t>(1 + n_done, values.size()));
           skipped += n_done;
         }
       values.resize(end - skipped);

@@ -42,11 +42,11 @@ namespace tideline::test
     }
 
     const Settings growing_box = {"Mesh/box/Subdivisions=3",
-                              "Motion/Type=growth",
-                              "Species u/Diffusion=0.05",
-                              "Species u/Initial value=1 + cos(2*X)",
-                              "Time/End=0.2",
-                              "Time/Tolerance=1e-8"};
+                                  "Motion/Type=growth",
+                                  "Species u/Diffusion=0.05",
+                                  "Species u/Initial value=1 + cos(2*X)",
+                                  "Time/End=0.2",
+                                  "Time/Tolerance=1e-8"};
 
     void expect_same(const Settings &common,
                      const Terms    &terms,
@@ -86,8 +86,8 @@ namespace tideline::test
                 {linear_term<2, 3>()},
                 linear_formulas);
     expect_same(growing_box + Settings{"Mesh/box/Periodic=y",
-                                   "Mesh/Cell shape=hypercube",
-                                   "Species u/Initial value=X + sin(2*pi*Y)"},
+                                       "Mesh/Cell shape=hypercube",
+                                       "Species u/Initial value=X + sin(2*pi*Y)"},
                 {linear_term<2>()},
                 linear_formulas);
   }
@@ -111,9 +111,9 @@ namespace tideline::test
   TEST(OwnTerms, CoupleSpeciesInRegions)
   {
     const Settings layers = growing_box + Settings{"Species=u, v",
-                                               "Mesh/box/Subdivisions=4",
-                                               "Mesh/Regions=left: X < 0.5; right: 1",
-                                               "Species v/Initial value=Y"};
+                                                   "Mesh/box/Subdivisions=4",
+                                                   "Mesh/Regions=left: X < 0.5; right: 1",
+                                                   "Species v/Initial value=Y"};
     expect_same(layers,
                 {linear_term<2>({"u", "left"})},
                 {"Species u/Diffusion=0.05 + 0.1*inside(left)",
