@@ -173,9 +173,15 @@ namespace tideline
       const auto size          = double(facts.n_nodes * facts.species.size());
       const bool is_very_stiff = any_species(
         facts, [](const auto &species) { return species.stiffness > max_single_stiffness; });
+
+      // The diagonal alone overlooks the level of a very fast region, and cycles fail with
+      // reactions.
+      const bool cycles_serve = facts.is_symmetric && any_species(facts, [&](const auto &species) {
+                                  return is_stiff(facts, species);
+                                });
       if (facts.dimension == 1 ||
           (facts.is_extension && facts.dimension == 2 && size < max_extension_size) ||
-          (!settings.is_steady && !facts.is_symmetric && is_very_stiff && size <= max_small_size))
+          (!settings.is_steady && !cycles_serve && is_very_stiff && size <= max_small_size))
         return {any_factors, facts.is_symmetric ? thorough_multigrid(facts) : ilu};
 
       const bool flow_dominates =

@@ -70,7 +70,9 @@ namespace tideline::test
     for (const Settings &where : std::vector<Settings>{
            small_interval, {"Discretization/Type=tensor-grid", "Mesh/box/Subdivisions=8"}})
       {
-        Case problem(where + Settings{"Species u/Reaction=t >= 50 && t < 51", "Time/End=100"});
+        Case                problem(where + Settings{"Species u/Reaction=t >= 50 && t < 51",
+                                      "Time/End=100",
+                                      "Solver/Tolerance=1e-12"});
         std::vector<double> times;
         problem.solve([&](Stepper &stepper) { times.push_back(stepper.state().time()); });
         for (const double time : {50, 51})

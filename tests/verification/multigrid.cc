@@ -178,7 +178,7 @@ namespace tideline::test
                    "Species u/Dirichlet=xmin: 1 + y"} +
                  more;
         };
-        for (const int n_cells : {20, 32})
+        for (const int n_cells : {19, 20, 32})
           {
             Case exact(inclusion(
               n_cells, factored + Settings{"Time/Tolerance=1e-6", "Solver/Tolerance=1e-11"}));
