@@ -1,14 +1,9 @@
 #include "remeshing/gmsh_session.h"
 
 #ifndef TIDELINE_WITHOUT_GMSH
-#  include "base/text.h"
-#  include <tideline/base/errors.h>
-
-#  include <fmt/format.h>
 #  include <gmsh.h>
 
-#  include <cstdlib>
-#  include <cstring>
+#  include <array>
 
 #  if GMSH_API_VERSION_MAJOR == 4 && GMSH_API_VERSION_MINOR < 9
 /** These versions cannot say whether they are initialized, but have models exactly then. */
@@ -69,17 +64,6 @@ namespace tideline
   GmshSession::GmshSession()
     : is_guest(gmsh::isInitialized() != 0)
   {
-    const char *const temporary = std::getenv("TMPDIR");
-    std::string       name =
-      std::filesystem::path(temporary != nullptr && *temporary != 0 ? temporary : "/tmp") /
-      "tideline-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr)
-      throw RunError(
-        fmt::format("cannot make a folder like '{}': {}; point TMPDIR at a writable folder",
-                    name,
-                    std::strerror(errno)));
-    folder = name;
-
     if (is_guest)
       gmsh::model::getCurrent(hosts_model);
     else
@@ -110,8 +94,6 @@ namespace tideline
       }
     else
       gmsh::finalize();
-    std::error_code ignored;
-    std::filesystem::remove_all(folder, ignored);
   }
 } // namespace tideline
 #endif
