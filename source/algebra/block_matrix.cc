@@ -48,23 +48,6 @@ namespace tideline
         }
   }
 
-  void BlockMatrix::combine(const double         alpha,
-                            const BlockDiagonal &M,
-                            const double         beta,
-                            const BlockMatrix   &K)
-  {
-    clear();
-    for (std::size_t i = 0; i < blocks.size(); ++i)
-      {
-        const bool has_stiffness = K.in_use[i] && beta != 0;
-        if (const SparseMatrix &mass = M[i / layout.n_species()]; i % (layout.n_species() + 1) == 0)
-          claim(i).combine(
-            alpha, mass, has_stiffness ? beta : 0, has_stiffness ? *K.blocks[i] : mass);
-        else if (has_stiffness)
-          claim(i).combine(beta, *K.blocks[i], 0, *K.blocks[i]);
-      }
-  }
-
   void BlockMatrix::vmult(Vector &dst, const Vector &src) const
   {
     for (unsigned int s = 0; s < layout.n_species(); ++s)

@@ -32,9 +32,6 @@ namespace tideline
     /** Adds a multiple of another matrix. */
     void add(double factor, const BlockMatrix &other);
 
-    /** Sets this matrix to alpha M + beta K. */
-    void combine(double alpha, const BlockDiagonal &M, double beta, const BlockMatrix &K);
-
     /** Sets dst = A src, with zero in the fixed rows. */
     void vmult(Vector &dst, const Vector &src) const;
 

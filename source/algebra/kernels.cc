@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <mutex>
 
 // Highway includes this file again for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -18,8 +19,14 @@ namespace tideline::kernels::HWY_NAMESPACE
                      const std::size_t n,
                      const Term       *terms,
                      const std::size_t n_terms,
-                     double           *dst)
+                     double           *dst,
+                     const double     *divisors)
   {
+    const auto store = [=](const auto tag, const std::size_t i, const auto sum) HWY_ATTR {
+      hn::StoreU(
+        divisors != nullptr ? hn::Div(sum, hn::LoadU(tag, divisors + i)) : sum, tag, dst + i);
+    };
+
     // Several registers share the loads of each term's factor and address.
     const Wide<double> wide;
     const std::size_t  lanes = hn::Lanes(wide);
@@ -35,16 +42,16 @@ namespace tideline::kernels::HWY_NAMESPACE
             c                          = hn::MulAdd(factor, hn::LoadU(wide, values + 2 * lanes), c);
             d                          = hn::MulAdd(factor, hn::LoadU(wide, values + 3 * lanes), d);
           }
-        hn::StoreU(a, wide, dst + first);
-        hn::StoreU(b, wide, dst + first + lanes);
-        hn::StoreU(c, wide, dst + first + 2 * lanes);
-        hn::StoreU(d, wide, dst + first + 3 * lanes);
+        store(wide, first, a);
+        store(wide, first + lanes, b);
+        store(wide, first + 2 * lanes, c);
+        store(wide, first + 3 * lanes, d);
       }
     for_each_in(first, n, [=](const auto tag, const std::size_t i) HWY_ATTR {
       auto sum = hn::Zero(tag);
       for (std::size_t k = 0; k < n_terms; ++k)
         sum = hn::MulAdd(hn::Set(tag, terms[k].factor), hn::LoadU(tag, terms[k].values + i), sum);
-      hn::StoreU(sum, tag, dst + i);
+      store(tag, i, sum);
     });
   }
 
@@ -209,10 +216,14 @@ namespace tideline::kernels
     HWY_DYNAMIC_DISPATCH(solve_lines)(factors, task);
   }
 
-  void combine(const std::size_t n, const Term *terms, const std::size_t n_terms, double *dst)
+  void combine(const std::size_t n,
+               const Term       *terms,
+               const std::size_t n_terms,
+               double           *dst,
+               const double     *divisors)
   {
     in_ranges(n, [&](const std::size_t first, const std::size_t end) {
-      HWY_DYNAMIC_DISPATCH(combine_range)(first, end, terms, n_terms, dst);
+      HWY_DYNAMIC_DISPATCH(combine_range)(first, end, terms, n_terms, dst, divisors);
     });
   }
 
@@ -238,7 +249,15 @@ namespace tideline::kernels
 
   std::pair<double, double> extremes(const std::size_t n, const double *v)
   {
-    return HWY_DYNAMIC_DISPATCH(extremes)(n, v);
+    std::pair<double, double> all = {std::numeric_limits<double>::max(),
+                                     std::numeric_limits<double>::lowest()};
+    std::mutex                mutex;
+    in_ranges(n, [&](const std::size_t first, const std::size_t end) {
+      const auto [low, high] = HWY_DYNAMIC_DISPATCH(extremes)(end - first, v + first);
+      const std::lock_guard lock(mutex);
+      all = {std::min(low, all.first), std::max(high, all.second)};
+    });
+    return all;
   }
 
   double weighted_square(const std::size_t n, const double *v, const double *w, const bool divide)

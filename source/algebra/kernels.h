@@ -64,8 +64,12 @@ namespace tideline::kernels
 
   void solve_lines(const Factors &factors, const LineSolve &task);
 
-  /** Sets `dst` to the sum of the terms, which may include `dst` itself. */
-  void combine(std::size_t n, const Term *terms, std::size_t n_terms, double *dst);
+  /** Sets `dst` to the sum of the terms, which may include `dst` itself, over any `divisors`. */
+  void combine(std::size_t   n,
+               const Term   *terms,
+               std::size_t   n_terms,
+               double       *dst,
+               const double *divisors = nullptr);
 
   double dot(std::size_t n, const double *a, const double *b);
 

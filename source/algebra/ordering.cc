@@ -10,9 +10,9 @@ namespace tideline
     {
     public:
       explicit FrontWalker(const Graph &graph)
-        : graph(graph)
+        : ranks(graph.size())
+        , graph(graph)
         , marks(graph.size(), unseen)
-        , ranks(graph.size())
         , keys(graph.size())
       {}
 
@@ -31,7 +31,9 @@ namespace tideline
         sweep(far_end);
       }
 
+      /** The vertices in their order, and the place of each in it. */
       std::vector<unsigned int> order;
+      std::vector<unsigned int> ranks;
 
     private:
       enum Mark : char
@@ -93,11 +95,40 @@ namespace tideline
           }
       }
 
-      const Graph              &graph;
-      std::vector<Mark>         marks;
-      std::vector<unsigned int> ranks;
-      std::vector<double>       keys;
+      const Graph        &graph;
+      std::vector<Mark>   marks;
+      std::vector<double> keys;
     };
+
+    /** Whether most entries would have a neighbour on their diagonal, by a sample of the rows. */
+    bool has_bands(const Graph                     &graph,
+                   const std::vector<unsigned int> &order,
+                   const std::vector<unsigned int> &ranks)
+    {
+      std::size_t n_entries = 0, n_in_bands = 0;
+      for (std::size_t row = 0; row + 1 < order.size(); row += 37)
+        for (const unsigned int vertex : graph[order[row]])
+          if (vertex != order[row] && ranks[vertex] + 1 < order.size())
+            {
+              const std::vector<unsigned int> &next = graph[order[row + 1]];
+              ++n_entries;
+              n_in_bands += std::count(next.begin(), next.end(), order[ranks[vertex] + 1]);
+            }
+      return 2 * n_in_bands >= n_entries;
+    }
+
+    /** Brings rows of equal length together, but no further than keeps their columns in the cache.
+     */
+    void group_by_degree(const Graph &graph, std::vector<unsigned int> &order)
+    {
+      constexpr std::size_t window = 128;
+      for (std::size_t first = 0; first < order.size(); first += window)
+        std::stable_sort(order.data() + first,
+                         order.data() + std::min(first + window, order.size()),
+                         [&](const unsigned int a, const unsigned int b) {
+                           return graph[a].size() < graph[b].size();
+                         });
+    }
   } // namespace
 
   std::vector<unsigned int> order_by_fronts(const Graph &graph)
@@ -105,6 +136,8 @@ namespace tideline
     FrontWalker walker(graph);
     for (unsigned int vertex = 0; vertex < graph.size(); ++vertex)
       walker.add_part(vertex);
+    if (!has_bands(graph, walker.order, walker.ranks))
+      group_by_degree(graph, walker.order);
     return walker.order;
   }
 } // namespace tideline

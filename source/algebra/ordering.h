@@ -12,7 +12,8 @@ namespace tideline
    * Orders the vertices front by front, as Cuthill-McKee does, which keeps matrix-vector products
    * in the cache. In addition, each front is walked from neighbour to neighbour, alongside the
    * previous front. Successive rows then have their entries at the same distances from the
-   * diagonal, as SlicedPattern's bands need.
+   * diagonal, as SlicedPattern's bands need. Where that fails, as among unstructured
+   * tetrahedra, nearby vertices are sorted by their degree, so that slices need little padding.
    */
   std::vector<unsigned int> order_by_fronts(const Graph &graph);
 } // namespace tideline

@@ -2,6 +2,7 @@
 
 #include <limits>
 #include <type_traits>
+#include <utility>
 #ifdef __SSE2__
 #  include <xmmintrin.h>
 #endif
@@ -22,87 +23,122 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
   /** A row of a product takes as long as several entries of a vector. */
   constexpr std::size_t row_block = vector_block / 4;
 
-  template <typename Tag, typename Number>
-  HWY_INLINE auto gather(const Tag tag, const Number *src, const std::int32_t *columns)
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4 || HWY_TARGET == HWY_SSSE3
+  // Before AVX-512, loading lane by lane is up to twice as fast as the gather instruction.
+  template <typename Tag, typename Number, std::size_t... lanes>
+  HWY_INLINE hn::Vec<Tag> load_lanes(const Number       *src,
+                                     const std::int16_t *distances,
+                                     std::index_sequence<lanes...> /*all*/)
   {
-    const auto narrow = hn::LoadU(hn::Rebind<std::int32_t, Tag>(), columns);
+    return {decltype(hn::Vec<Tag>::raw){src[distances[lanes]]...}};
+  }
+
+  template <typename Tag, typename Number>
+  HWY_INLINE auto gather(const Tag /*tag*/, const Number *src, const std::int16_t *distances)
+  {
+    return load_lanes<Tag>(src, distances, std::make_index_sequence<hn::MaxLanes(Tag())>());
+  }
+#else
+  template <typename Tag, typename Number>
+  HWY_INLINE auto gather(const Tag tag, const Number *src, const std::int16_t *distances)
+  {
+    const auto indices = hn::PromoteTo(hn::Rebind<std::int32_t, Tag>(),
+                                       hn::LoadU(hn::Rebind<std::int16_t, Tag>(), distances));
     if constexpr (std::is_same_v<Number, float>)
-      return hn::GatherIndex(tag, src, narrow);
+      return hn::GatherIndex(tag, src, indices);
     else
-      return hn::GatherIndex(tag, src, hn::PromoteTo(hn::Rebind<std::int64_t, Tag>(), narrow));
+      return hn::GatherIndex(tag, src, hn::PromoteTo(hn::Rebind<std::int64_t, Tag>(), indices));
+  }
+#endif
+
+  /** Loads entries of a matrix that is read in order, in the precision of `tag`. */
+  template <typename Tag, typename Entry>
+  HWY_INLINE auto load_entries(const Tag tag, const Entry *entries)
+  {
+    hwy::Prefetch(entries + prefetch_bytes / sizeof(Entry));
+    if constexpr (std::is_same_v<Entry, hn::TFromD<Tag>>)
+      return hn::LoadU(tag, entries);
+    else
+      return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<Entry, Tag>(), entries));
   }
 
   /**
-   * Computes A src for one register of rows, or with `twice` for two, and calls finish(tag, row,
-   * sums) on each. Returns the sum of the results of `finish`.
+   * For each strip of one register of rows, calls first(slot, values) with the values of `src` in
+   * its columns. With `twice`, `second` gets those of the next register of rows.
    */
-  template <bool twice, typename Tag, typename Number, typename Finish>
-  HWY_INLINE auto multiply_rows(const Tag         tag,
-                                const Slices     &slices,
-                                const Number     *A,
-                                const Number     *src,
-                                const std::size_t row,
-                                const Finish     &finish)
+  template <bool twice, typename Tag, typename Number, typename First, typename Second>
+  HWY_INLINE void for_each_strip(const Tag         tag,
+                                 const Slices     &slices,
+                                 const Number     *src,
+                                 const std::size_t row,
+                                 const First      &first,
+                                 const Second     &second)
   {
-    const std::size_t   slice = row / slice_height;
-    const std::size_t   lanes = hn::Lanes(tag);
-    std::size_t         k     = slices.starts[slice] + row % slice_height;
-    auto                first = hn::Zero(tag), second = hn::Zero(tag);
+    const std::size_t   slice = row / slice_height, lanes = hn::Lanes(tag);
+    std::size_t         k      = slices.starts[slice] + row % slice_height;
     const std::int32_t *offset = slices.offsets + k / slice_height;
     for (const std::size_t end = slices.band_ends[slice]; k < end; k += slice_height)
       {
         const Number *const band = src + row + *offset++;
-        hwy::Prefetch(A + k + prefetch_bytes / sizeof(Number));
-        first = hn::MulAdd(hn::LoadU(tag, A + k), hn::LoadU(tag, band), first);
+        first(k, hn::LoadU(tag, band));
         if constexpr (twice)
-          second = hn::MulAdd(hn::LoadU(tag, A + k + lanes), hn::LoadU(tag, band + lanes), second);
+          second(k + lanes, hn::LoadU(tag, band + lanes));
       }
-    for (const std::size_t end = slices.starts[slice + 1]; k < end; k += slice_height)
+    const std::int16_t *distances =
+      slices.distances + slices.distance_starts[slice] + row % slice_height;
+    for (const std::size_t end = slices.starts[slice + 1]; k < end;
+         k += slice_height, distances += slice_height)
       {
-        const std::int32_t *const columns = slices.offsets + *offset++ + row % slice_height;
-        hwy::Prefetch(A + k + prefetch_bytes / sizeof(Number));
-        first = hn::MulAdd(hn::LoadU(tag, A + k), gather(tag, src, columns), first);
+        const Number *const origin = src + *offset++;
+        first(k, gather(tag, origin, distances));
         if constexpr (twice)
-          second =
-            hn::MulAdd(hn::LoadU(tag, A + k + lanes), gather(tag, src, columns + lanes), second);
+          second(k + lanes, gather(tag, origin, distances + lanes));
       }
-    if constexpr (twice)
-      return hn::Add(finish(tag, row, first), finish(tag, row + lanes, second));
-    else
-      return finish(tag, row, first);
   }
 
-  template <typename Number, typename Finish>
-  HWY_INLINE double multiply_range(const Slices      slices,
-                                   const Number     *A,
-                                   const Number     *src,
-                                   std::size_t       row,
-                                   const std::size_t end,
-                                   const Finish      finish)
+  /**
+   * Calls rows(tag, row, twice) on each register of rows, or on two at a time where a slice has
+   * them. Returns the sum of what that returns.
+   */
+  template <typename Number, typename Rows>
+  HWY_INLINE double sum_over_rows(const std::size_t n_rows, const Rows &shared_rows)
   {
-    constexpr bool     twice = hn::MaxLanes(Wide<Number>()) < slice_height;
-    const Wide<Number> tag;
-    const std::size_t  step = (twice ? 2 : 1) * hn::Lanes(tag);
-    auto               sums = hn::Zero(tag);
-    for (; row + step <= end; row += step)
-      sums = hn::Add(sums, multiply_rows<twice>(tag, slices, A, src, row, finish));
-    double sum = hn::GetLane(hn::SumOfLanes(tag, sums));
-    for (; row < end; ++row)
-      sum += hn::GetLane(multiply_rows<false>(Single<Number>(), slices, A, src, row, finish));
-    return sum;
+    const auto sum_range = [&](std::size_t row, const std::size_t end) HWY_ATTR {
+      constexpr bool     twice = hn::MaxLanes(Wide<Number>()) < slice_height;
+      const Rows         rows  = shared_rows;
+      const Wide<Number> tag;
+      const std::size_t  step = (twice ? 2 : 1) * hn::Lanes(tag);
+      auto               sums = hn::Zero(tag);
+      for (; row + step <= end; row += step)
+        sums = hn::Add(sums, rows(tag, row, std::bool_constant<twice>()));
+      double sum = hn::GetLane(hn::SumOfLanes(tag, sums));
+      for (; row < end; ++row)
+        sum += hn::GetLane(rows(Single<Number>(), row, std::false_type()));
+      return sum;
+    };
+    return sum_in_blocks(n_rows, sum_range, row_block);
   }
 
-  template <typename Number, typename Finish>
-  HWY_INLINE double multiply_all(const Slices &slices,
-                                 const Number *A,
+  /** Calls finish(tag, row, sums) on each register of A src, and adds up what that returns. */
+  template <typename Entry, typename Number, typename Finish>
+  HWY_INLINE double multiply_all(const Slices  slices,
+                                 const Entry  *A,
                                  const Number *src,
-                                 const Finish &finish)
+                                 const Finish  finish)
   {
-    return sum_in_blocks(
-      slices.n_rows,
-      [&](const std::size_t first, const std::size_t end)
-        HWY_ATTR { return multiply_range(slices, A, src, first, end, finish); },
-      row_block);
+    return sum_over_rows<Number>(
+      slices.n_rows, [=](const auto tag, const std::size_t row, const auto twice) HWY_ATTR {
+        auto       first = hn::Zero(tag), second = first;
+        const auto add_to = [&](auto &sum) HWY_ATTR {
+          return [&](const std::size_t k, const auto values)
+                   HWY_ATTR { sum = hn::MulAdd(load_entries(tag, A + k), values, sum); };
+        };
+        for_each_strip<twice()>(tag, slices, src, row, add_to(first), add_to(second));
+        if constexpr (twice())
+          return hn::Add(finish(tag, row, first), finish(tag, row + hn::Lanes(tag), second));
+        else
+          return finish(tag, row, first);
+      });
   }
 
   template <typename Number>
@@ -115,9 +151,9 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
       });
   }
 
-  template <typename Number>
+  template <typename Entry, typename Number>
   void multiply_add(const Slices &slices,
-                    const Number *A,
+                    const Entry  *A,
                     const Number *src,
                     const double  factor,
                     Number       *dst)
@@ -132,6 +168,91 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
       });
   }
 
+  void multiply_rounded(const Slices &slices,
+                        const float  *A,
+                        const double *src,
+                        const double  factor,
+                        const bool    adds,
+                        double       *dst)
+  {
+    if (adds)
+      return multiply_add(slices, A, src, factor, dst);
+    multiply_all(slices, A, src, [=](const auto tag, const std::size_t i, const auto sum) HWY_ATTR {
+      hn::StoreU(hn::Mul(hn::Set(tag, factor), sum), tag, dst + i);
+      return hn::Zero(tag);
+    });
+  }
+
+  void multiply_pair(const Slices &slices,
+                     const double *M,
+                     const double *S,
+                     const double *src,
+                     double       *of_mass,
+                     double       *of_stiffness)
+  {
+    sum_over_rows<double>(
+      slices.n_rows, [=](const auto tag, const std::size_t row, const auto twice) HWY_ATTR {
+        const std::size_t next = twice() ? row + hn::Lanes(tag) : row;
+        const auto        own = hn::LoadU(tag, src + row), next_own = hn::LoadU(tag, src + next);
+        auto              mass = hn::Zero(tag), flow = mass, next_mass = mass, next_flow = mass;
+        const auto        add_to = [&](auto &masses, auto &flows, const auto &centre) HWY_ATTR {
+          return [&](const std::size_t k, const auto values) HWY_ATTR {
+            masses = hn::MulAdd(load_entries(tag, M + k), values, masses);
+            flows  = hn::MulAdd(load_entries(tag, S + k), hn::Sub(values, centre), flows);
+          };
+        };
+        for_each_strip<twice()>(
+          tag, slices, src, row, add_to(mass, flow, own), add_to(next_mass, next_flow, next_own));
+        if constexpr (twice())
+          {
+            hn::StoreU(next_mass, tag, of_mass + next);
+            hn::StoreU(next_flow, tag, of_stiffness + next);
+          }
+        hn::StoreU(mass, tag, of_mass + row);
+        hn::StoreU(flow, tag, of_stiffness + row);
+        return hn::Zero(tag);
+      });
+  }
+
+  double round_sum(const Slices     &slices,
+                   const MatrixSum  &matrix,
+                   const double      factor,
+                   float            *rounded,
+                   const RowFigures &figures)
+  {
+    return sum_over_rows<double>(
+      slices.n_rows, [=](const auto tag, const std::size_t row, const auto twice) HWY_ATTR {
+        const hn::Rebind<float, decltype(tag)> narrow;
+        const auto a = hn::Set(tag, matrix.a), b = hn::Set(tag, matrix.b);
+        const auto entries_at = [&](const std::size_t k) HWY_ATTR {
+          return hn::MulAdd(
+            b, load_entries(tag, matrix.B + k), hn::Mul(a, load_entries(tag, matrix.A + k)));
+        };
+        const auto round_rows = [&](const std::size_t i) HWY_ATTR {
+          const std::size_t first = slices.starts[i / slice_height] + i % slice_height,
+                            end   = slices.starts[i / slice_height + 1];
+          auto sum = hn::Zero(tag), size = sum;
+          for (std::size_t k = first; k < end; k += slice_height)
+            {
+              const auto entries = entries_at(k);
+              hn::StoreU(
+                hn::DemoteTo(narrow, hn::Mul(entries, hn::Set(tag, factor))), narrow, rounded + k);
+              sum  = hn::Add(sum, entries);
+              size = hn::Add(size, hn::Abs(entries));
+            }
+          if (figures.diagonal != nullptr)
+            {
+              hn::StoreU(entries_at(first), tag, figures.diagonal + i);
+              hn::StoreU(sum, tag, figures.sums + i);
+              hn::StoreU(size, tag, figures.sizes + i);
+            }
+          return size;
+        };
+        const auto sizes = round_rows(row);
+        return twice() ? hn::Add(sizes, round_rows(row + hn::Lanes(tag))) : sizes;
+      });
+  }
+
   template <bool adds_row_sums, typename Number>
   void add_differences(const Slices  slices,
                        const Number *A,
@@ -140,25 +261,18 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
                        Number       *dst)
   {
     for_each<Number>(slices.n_rows, [=](const auto tag, const std::size_t row) HWY_ATTR {
-      const std::size_t slice = row / slice_height, lane = row % slice_height;
-      const auto        own    = hn::LoadU(tag, src + row);
-      auto              result = hn::Zero(tag), sum = hn::Zero(tag), size = hn::Zero(tag);
-      for (std::size_t k = slices.starts[slice] + lane; k < slices.starts[slice + 1];
-           k += slice_height)
-        {
-          hwy::Prefetch(A + k + prefetch_bytes / sizeof(Number));
-          const std::int32_t offset = slices.offsets[k / slice_height];
-          const auto         entry  = hn::LoadU(tag, A + k);
-          const auto         other  = k < slices.band_ends[slice] ?
-                                        hn::LoadU(tag, src + row + offset) :
-                                        gather(tag, src, slices.offsets + offset + lane);
-          result                    = hn::MulAdd(entry, hn::Sub(other, own), result);
-          if constexpr (adds_row_sums)
-            {
-              sum  = hn::Add(sum, entry);
-              size = hn::Add(size, hn::Abs(entry));
-            }
-        }
+      const auto own    = hn::LoadU(tag, src + row);
+      auto       result = hn::Zero(tag), sum = hn::Zero(tag), size = hn::Zero(tag);
+      const auto add = [&](const std::size_t k, const auto values) HWY_ATTR {
+        const auto entries = load_entries(tag, A + k);
+        result             = hn::MulAdd(entries, hn::Sub(values, own), result);
+        if constexpr (adds_row_sums)
+          {
+            sum  = hn::Add(sum, entries);
+            size = hn::Add(size, hn::Abs(entries));
+          }
+      };
+      for_each_strip<false>(tag, slices, src, row, add, add);
       if constexpr (adds_row_sums)
         {
           const auto rounding =
@@ -192,17 +306,11 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
                        Number       *C)
   {
     for_each<Number>(slices.n_rows, [=](const auto tag, const std::size_t row) HWY_ATTR {
-      const std::size_t slice = row / slice_height, lane = row % slice_height;
-      for (std::size_t k = slices.starts[slice] + lane; k < slices.starts[slice + 1];
-           k += slice_height)
-        {
-          const std::int32_t offset = slices.offsets[k / slice_height];
-          const auto         scales = k < slices.band_ends[slice] ?
-                                        hn::LoadU(tag, d + row + offset) :
-                                        gather(tag, d, slices.offsets + offset + lane);
-          const auto         base   = B != nullptr ? hn::LoadU(tag, B + k) : hn::Zero(tag);
-          hn::StoreU(hn::NegMulAdd(hn::LoadU(tag, A + k), scales, base), tag, C + k);
-        }
+      const auto subtract = [&](const std::size_t k, const auto scales) HWY_ATTR {
+        const auto base = B != nullptr ? load_entries(tag, B + k) : hn::Zero(tag);
+        hn::StoreU(hn::NegMulAdd(load_entries(tag, A + k), scales, base), tag, C + k);
+      };
+      for_each_strip<false>(tag, slices, d, row, subtract, subtract);
     });
   }
 
@@ -341,6 +449,10 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
 
 namespace tideline::kernels::HWY_NAMESPACE
 {
+  using sparse::multiply_pair;
+  using sparse::multiply_rounded;
+  using sparse::round_sum;
+
   const Sparse<float> *float_loops()
   {
     return &sparse::loops<float>;
@@ -358,6 +470,39 @@ namespace tideline::kernels
 {
   HWY_EXPORT(float_loops);
   HWY_EXPORT(double_loops);
+  HWY_EXPORT(multiply_pair);
+  HWY_EXPORT(multiply_rounded);
+  HWY_EXPORT(round_sum);
+
+  double round_sum(const Slices     &slices,
+                   const MatrixSum  &matrix,
+                   const double      factor,
+                   float            *rounded,
+                   const RowFigures &figures)
+  {
+    const FlushToZero flush;
+    return HWY_DYNAMIC_DISPATCH(round_sum)(slices, matrix, factor, rounded, figures);
+  }
+
+  void multiply_rounded(const Slices &slices,
+                        const float  *A,
+                        const double *src,
+                        const double  factor,
+                        const bool    adds,
+                        double       *dst)
+  {
+    HWY_DYNAMIC_DISPATCH(multiply_rounded)(slices, A, src, factor, adds, dst);
+  }
+
+  void multiply_pair(const Slices &slices,
+                     const double *M,
+                     const double *S,
+                     const double *src,
+                     double       *of_mass,
+                     double       *of_stiffness)
+  {
+    HWY_DYNAMIC_DISPATCH(multiply_pair)(slices, M, S, src, of_mass, of_stiffness);
+  }
 
   template <>
   const Sparse<float> &Sparse<float>::loops()

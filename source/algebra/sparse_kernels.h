@@ -12,8 +12,54 @@ namespace tideline::kernels
     const std::uint32_t *starts;
     const std::uint32_t *band_ends;
     const std::int32_t  *offsets;
-    const std::int32_t  *columns;
+    const std::uint32_t *distance_starts;
+    const std::int16_t  *distances;
   };
+
+  /** The matrix a A + b B. */
+  struct MatrixSum
+  {
+    double operator[](const std::size_t slot) const { return a * A[slot] + b * B[slot]; }
+
+    double        a;
+    const double *A;
+    double        b;
+    const double *B;
+  };
+
+  /** For each row: its first entry, its sum, and the sum of its absolute values. */
+  struct RowFigures
+  {
+    double *diagonal = nullptr;
+    double *sums     = nullptr;
+    double *sizes    = nullptr;
+  };
+
+  /**
+   * Sets `rounded` to the matrix times `factor`, and the matrix's own `figures` unless they are
+   * null. Returns the sum of its absolute values.
+   */
+  double round_sum(const Slices &,
+                   const MatrixSum  &matrix,
+                   double            factor,
+                   float            *rounded,
+                   const RowFigures &figures);
+
+  /** Sets dst = factor A src, or adds that to `dst`. */
+  void multiply_rounded(const Slices &,
+                        const float  *A,
+                        const double *src,
+                        double        factor,
+                        bool          adds,
+                        double       *dst);
+
+  /** Sets of_mass = M src, and of_stiffness = sum_j S_ij (src_j - src_i). */
+  void multiply_pair(const Slices &,
+                     const double *M,
+                     const double *S,
+                     const double *src,
+                     double       *of_mass,
+                     double       *of_stiffness);
 
   /** The loops of iterative solvers, in one precision. A matrix is its slices and its values. */
   template <typename Number>

@@ -36,14 +36,6 @@ namespace tideline
 
     for (unsigned int first = 0; first < n_rows(); first += slice_height)
       add_slice(rows, first, std::min<unsigned int>(first + slice_height, n_rows()));
-
-    // Pack the gathered strips' columns behind the offsets, so that products read without gaps.
-    for (std::size_t slice = 0; slice < band_ends.size(); ++slice)
-      for (std::size_t k = band_ends[slice]; k < starts[slice + 1]; k += slice_height)
-        {
-          offsets[k / slice_height] = static_cast<std::int32_t>(offsets.size());
-          offsets.insert(offsets.end(), columns.data() + k, columns.data() + k + slice_height);
-        }
     columns.push_back(0); // for the rows of other processes
   }
 
@@ -52,35 +44,39 @@ namespace tideline
                                                const unsigned int last) const
   {
     // A band is loaded for all rows, so it must stay inside the vector.
-    std::vector<int> distances;
+    thread_local std::vector<std::pair<int, unsigned int>> entries; // distance, row in the slice
+    entries.clear();
+    std::array<std::size_t, slice_height> lengths = {};
     for (unsigned int row = first; row < last; ++row)
-      for (const unsigned int column : rows[row])
-        if (column + first >= row && column + last - row <= n_columns())
-          distances.push_back(static_cast<int>(column - row));
-    std::sort(distances.begin(), distances.end());
+      {
+        lengths[row - first] = rows[row].size();
+        for (const unsigned int column : rows[row])
+          if (column + first >= row && column + last - row <= n_columns())
+            entries.emplace_back(static_cast<int>(column - row), row - first);
+      }
+    std::sort(entries.begin(), entries.end(), [](const auto &a, const auto &b) {
+      return a.first < b.first;
+    });
 
     // A gathered strip takes about as long as this many bands.
     const std::size_t gather_cost = 2;
 
-    std::vector<int> best;
+    std::vector<int> best, bands;
     std::size_t      least_cost = std::numeric_limits<std::size_t>::max();
     for (const unsigned int min_uses :
          {slice_height, slice_height / 2, std::size_t(2), std::size_t(1)})
       {
-        std::vector<int> bands;
-        for (std::size_t k = 0; k + min_uses <= distances.size(); ++k)
-          if (distances[k] == distances[k + min_uses - 1] &&
-              (bands.empty() || bands.back() != distances[k]))
-            bands.push_back(distances[k]);
-        std::size_t n_gathered = 0;
-        for (unsigned int row = first; row < last; ++row)
-          n_gathered = std::max<std::size_t>(
-            n_gathered,
-            std::count_if(rows[row].begin(), rows[row].end(), [&](const unsigned int column) {
-              return !std::binary_search(
-                bands.begin(), bands.end(), static_cast<int>(column - row));
-            }));
-        if (const std::size_t cost = bands.size() + gather_cost * n_gathered; cost < least_cost)
+        std::array<std::size_t, slice_height> n_gathered = lengths;
+        bands.clear();
+        for (std::size_t k = 0; k + min_uses <= entries.size();)
+          if (const int distance = entries[k].first; distance == entries[k + min_uses - 1].first)
+            for (bands.push_back(distance); k < entries.size() && entries[k].first == distance; ++k)
+              --n_gathered[entries[k].second];
+          else
+            ++k;
+        if (const std::size_t cost =
+              bands.size() + gather_cost * *std::max_element(n_gathered.begin(), n_gathered.end());
+            cost < least_cost)
           {
             least_cost = cost;
             best       = bands;
@@ -92,27 +88,43 @@ namespace tideline
 
   void SlicedPattern::add_slice(const Rows &rows, const unsigned int first, const unsigned int last)
   {
-    const std::size_t start     = columns.size();
-    const auto        add_strip = [&](const int offset) {
+    const std::size_t first_band = offsets.size();
+    const auto        add_strip  = [&](const int offset) {
       offsets.push_back(offset);
       for (unsigned int i = 0; i < slice_height; ++i)
-        columns.push_back(is_square() ? static_cast<std::int32_t>(first + i) : 0);
+        columns.push_back(is_square() ? static_cast<std::int32_t>(first + i) : offset);
     };
     const std::vector<int> bands =
       is_square() ? choose_bands(rows, first, last) : std::vector<int>();
     std::for_each(bands.begin(), bands.end(), add_strip);
     band_ends.push_back(columns.size());
+    distance_starts.push_back(distances.size());
 
+    const std::size_t first_gathered = offsets.size();
     for (unsigned int row = first; row < last; ++row)
       {
-        std::size_t n_strips = bands.size();
-        for (const unsigned int column : rows[row])
+        const unsigned int lane  = row - first;
+        std::size_t        strip = first_gathered;
+        for (const unsigned int given : rows[row])
           {
-            const auto band = std::find(bands.begin(), bands.end(), static_cast<int>(column - row));
-            const std::size_t strip = band != bands.end() ? band - bands.begin() : n_strips++;
-            if (start + strip * slice_height == columns.size())
-              add_strip(0);
-            columns[start + strip * slice_height + row - first] = static_cast<std::int32_t>(column);
+            const auto column = static_cast<std::int32_t>(given);
+            if (const auto band = std::find(bands.begin(), bands.end(), column - int(row));
+                band != bands.end())
+              {
+                columns[(first_band + (band - bands.begin())) * slice_height + lane] = column;
+                continue;
+              }
+            while (strip < offsets.size() &&
+                   std::abs(column - offsets[strip]) > std::numeric_limits<std::int16_t>::max())
+              ++strip;
+            if (strip == offsets.size())
+              {
+                add_strip(column);
+                distances.resize(distances.size() + slice_height, 0);
+              }
+            distances[distance_starts.back() + (strip - first_gathered) * slice_height + lane] =
+              static_cast<std::int16_t>(column - offsets[strip]);
+            columns[strip++ * slice_height + lane] = column;
           }
       }
 
@@ -131,6 +143,17 @@ namespace tideline
       k += slice_height;
     Assert(k < starts[row / slice_height + 1], dealii::ExcInternalError());
     return k;
+  }
+
+  const double *SlicedPattern::with_ghosts(const double *src) const
+  {
+    if (partitioner->n_mpi_processes() == 1)
+      return src;
+    thread_local std::vector<double> ghosted;
+    ghosted.resize(n_columns());
+    std::copy_n(src, column_partitioner->locally_owned_size(), ghosted.data());
+    update_ghosts(ghosted.data());
+    return ghosted.data();
   }
 
   SparseMatrix::SparseMatrix(const SlicedPattern &pattern)
@@ -164,25 +187,14 @@ namespace tideline
       pattern->slices(), B != nullptr ? B->data() : nullptr, A.data(), d, values.data());
   }
 
-  const double *SparseMatrix::with_ghosts(const double *src) const
-  {
-    if (pattern->partitioner->n_mpi_processes() == 1)
-      return src;
-    thread_local std::vector<double> ghosted;
-    ghosted.resize(pattern->n_columns());
-    std::copy_n(src, pattern->column_partitioner->locally_owned_size(), ghosted.data());
-    pattern->update_ghosts(ghosted.data());
-    return ghosted.data();
-  }
-
   double SparseMatrix::vmult(double *dst, const double *src) const
   {
-    return vmult_ghosted(dst, with_ghosts(src));
+    return vmult_ghosted(dst, pattern->with_ghosts(src));
   }
 
   void SparseMatrix::vmult_add(double *dst, const double factor, const double *src) const
   {
-    vmult_add_ghosted(dst, factor, with_ghosts(src));
+    vmult_add_ghosted(dst, factor, pattern->with_ghosts(src));
   }
 
   void SparseMatrix::vmult_add_by_differences(double       *dst,
@@ -192,7 +204,7 @@ namespace tideline
   {
     if (!pattern->is_square())
       return vmult_add(dst, factor, src);
-    vmult_add_by_differences_ghosted(dst, factor, with_ghosts(src), row_sums);
+    vmult_add_by_differences_ghosted(dst, factor, pattern->with_ghosts(src), row_sums);
   }
 
   void SparseMatrix::vmult_add_by_differences_ghosted(double       *dst,
@@ -213,6 +225,15 @@ namespace tideline
   double SparseMatrix::vmult_ghosted(double *dst, const double *src) const
   {
     return kernels::Sparse<double>::loops().multiply(pattern->slices(), values.data(), src, dst);
+  }
+
+  void SparseMatrix::vmult_beside(double             *dst,
+                                  const SparseMatrix &B,
+                                  double             *of_other,
+                                  const double       *src) const
+  {
+    kernels::multiply_pair(
+      pattern->slices(), values.data(), B.data(), pattern->with_ghosts(src), dst, of_other);
   }
 
   void SparseMatrix::copy_diagonal(double *diagonal) const

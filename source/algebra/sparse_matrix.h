@@ -18,7 +18,8 @@ namespace tideline
    *
    * Neighbouring rows mostly have their entries at the same distances from the diagonal. Such a
    * strip is a band: it needs no column numbers, and a plain load replaces the slow gather. The
-   * first band is the diagonal. Entries that fit no band follow, as in sliced ELLPACK.
+   * first band is the diagonal. Entries that fit no band follow, as in sliced ELLPACK, with
+   * their columns as short distances from one of them.
    */
   class SlicedPattern
   {
@@ -92,8 +93,16 @@ namespace tideline
 
     kernels::Slices slices() const
     {
-      return {n_rows(), starts.data(), band_ends.data(), offsets.data(), columns.data()};
+      return {n_rows(),
+              starts.data(),
+              band_ends.data(),
+              offsets.data(),
+              distance_starts.data(),
+              distances.data()};
     }
+
+    /** `src` followed by its ghost entries. The result is valid until this thread's next call. */
+    const double *with_ghosts(const double *src) const;
 
     const std::shared_ptr<const Partitioner> partitioner;
     const std::shared_ptr<const Partitioner> column_partitioner;
@@ -110,13 +119,15 @@ namespace tideline
     std::vector<std::uint32_t> starts;
     std::vector<std::uint32_t> band_ends;
 
-    /**
-     * For each strip: a band's distance from the diagonal, or for a gathered strip the index in
-     * this array at which its columns start.
+    /** For each strip: a band's distance from the diagonal, or else the column of its first entry.
      */
     std::vector<std::int32_t> offsets;
 
-    /** For each slot: its column. Padding has the number of its own row, or zero if not square. */
+    /** For the slots outside bands: their distances from that column; and where a slice's begin. */
+    LargeArray<std::int16_t>   distances;
+    std::vector<std::uint32_t> distance_starts;
+
+    /** For each slot: its column. Padding has its own row, or if not square its strip's offset. */
     LargeArray<std::int32_t> columns;
   };
 
@@ -174,6 +185,13 @@ namespace tideline
                                   const double *src,
                                   RowSums       row_sums) const;
 
+    /** Sets dst = A src, and in the same pass of_other = B src by differences, with zero row sums.
+     */
+    void vmult_beside(double             *dst,
+                      const SparseMatrix &B,
+                      double             *of_other,
+                      const double       *src) const;
+
     void copy_diagonal(double *diagonal) const;
 
     /** Sets each owned row's sum, and unless `sizes` is null the sum of its absolute values. */
@@ -188,9 +206,6 @@ namespace tideline
                                             RowSums       row_sums) const;
 
   private:
-    /** `src` followed by its ghost entries. The result is valid until this thread's next call. */
-    const double *with_ghosts(const double *src) const;
-
     const SlicedPattern *pattern;
     LargeArray<double>   values;
   };

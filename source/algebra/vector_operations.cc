@@ -15,6 +15,16 @@ namespace tideline
       static dealii::GrowingVectorMemory<Vector> memory;
       return memory;
     }
+
+    void combine_over(Vector &dst, const std::vector<Multiple> &terms, const double *divisors)
+    {
+      std::vector<kernels::Term> raw;
+      raw.reserve(terms.size());
+      for (const Multiple &term : terms)
+        if (term.factor != 0)
+          raw.push_back({term.factor, term.vector->begin()});
+      kernels::combine(dst.locally_owned_size(), raw.data(), raw.size(), dst.begin(), divisors);
+    }
   } // namespace
 
   Scratch::Scratch(const Vector &like)
@@ -25,12 +35,12 @@ namespace tideline
 
   void combine(Vector &dst, const std::vector<Multiple> &terms)
   {
-    std::vector<kernels::Term> raw;
-    raw.reserve(terms.size());
-    for (const Multiple &term : terms)
-      if (term.factor != 0)
-        raw.push_back({term.factor, term.vector->begin()});
-    kernels::combine(dst.locally_owned_size(), raw.data(), raw.size(), dst.begin());
+    combine_over(dst, terms, nullptr);
+  }
+
+  void combine(Vector &dst, const std::vector<Multiple> &terms, const Vector &w)
+  {
+    combine_over(dst, terms, w.begin());
   }
 
   double dot(const Vector &a, const Vector &b)

@@ -40,6 +40,9 @@ namespace tideline
   /** Sets `dst` to a linear combination, in one pass. `dst` may be among the terms. */
   void combine(Vector &dst, const std::vector<Multiple> &terms);
 
+  /** The same, divided by `w` entry by entry. */
+  void combine(Vector &dst, const std::vector<Multiple> &terms, const Vector &w);
+
   double dot(const Vector &a, const Vector &b);
 
   /** Sets dst = src / w, entry by entry. */

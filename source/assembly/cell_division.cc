@@ -131,14 +131,15 @@ namespace tideline
     const std::function<bool(const SpaceFeatures::Contents &)> &test) const
   {
     // Cells with near numbers lie near each other, so most groups fail the test as a whole.
-    constexpr std::size_t    group_size = 16;
-    std::vector<std::size_t> found;
-    for (std::size_t first = 0; first < set.cells.size(); first += group_size)
-      if (const std::size_t end = std::min(first + group_size, set.cells.size());
-          test(features.within(box_of(first, end))))
-        for (std::size_t cell = first; cell < end; ++cell)
-          if (test(features.within(box_of(cell, cell + 1))))
-            found.push_back(cell);
+    std::vector<std::size_t>                                         found;
+    const std::function<void(std::size_t, std::size_t, std::size_t)> search =
+      [&](std::size_t first, const std::size_t end, const std::size_t group_size) {
+        for (; first < end; first += group_size)
+          if (const std::size_t last = std::min(first + group_size, end);
+              test(features.within(box_of(first, last))))
+            group_size == 1 ? found.push_back(first) : search(first, last, group_size / 4);
+      };
+    search(0, set.cells.size(), 16);
     return found;
   }
 

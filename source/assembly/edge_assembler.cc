@@ -1,7 +1,11 @@
 #include "assembly/edge_assembler.h"
 
+#include "assembly/simplex_batch.h"
 #include "base/parallel.h"
 #include "base/wide_loops.h"
+
+#include <atomic>
+#include <cstring>
 
 namespace tideline
 {
@@ -17,64 +21,127 @@ namespace tideline
             visit(mesh.unknowns[mesh.cells[cell][i]], mesh.unknowns[mesh.cells[cell][j]]);
     }
 
-    /** Cells go through the SIMD registers in batches of this many. */
-    constexpr std::size_t batch_size = 32;
-
-    template <std::size_t n>
-    using Batch = std::array<std::array<double, batch_size>, n>;
+    /** An edge's two sums. */
+    using Pair = double __attribute__((vector_size(2 * sizeof(double)), may_alias));
 
     /**
-     * From the edges that leave corner 0, gives each simplex's volume, and then for each of its
-     * edges the integral of the product of the two corners' gradients.
+     * Adds cells to the sums of their edges, and returns whether their volumes are positive. It
+     * stores those unless `volumes` is null.
      */
     template <int dim, int spacedim>
-    TIDELINE_WIDE_LOOPS Batch<1 + dim *(dim + 1) / 2> integrate_batch(
-      const Batch<std::size_t(dim) * spacedim> &offsets)
+    TIDELINE_WIDE_LOOPS bool integrate(const Points        &positions,
+                                       const unsigned int  *nodes,
+                                       const std::uint32_t *edges,
+                                       const std::size_t    n_cells,
+                                       double *const        sums,
+                                       double *const        volumes)
     {
-      Batch<1 + dim *(dim + 1) / 2> results;
-      for (std::size_t cell = 0; cell < batch_size; ++cell)
-        {
-          // Up to a common rotation, `sides` are the gradients times the determinant.
-          std::array<dealii::Tensor<1, spacedim>, dim>     t;
-          std::array<dealii::Tensor<1, spacedim>, dim + 1> sides;
-#pragma GCC unroll 9
-          for (unsigned int k = 0; k < dim * spacedim; ++k)
-            t[k / spacedim][k % spacedim] = offsets[k][cell];
-          double determinant = 0;
-          if constexpr (dim == 1)
-            {
-              sides[1][0] = 1;
-              sides[0][0] = -1;
-              determinant = spacedim == 1 ? t[0][0] : std::sqrt(t[0] * t[0]);
-            }
-          else if constexpr (dim == 2)
-            {
-              sides = {t[1] - t[0], -t[1], t[0]};
-              if constexpr (spacedim == 2)
-                determinant = t[0][0] * t[1][1] - t[0][1] * t[1][0];
-              else
-                determinant =
-                  std::sqrt(cross_product_3d(t[0], t[1]) * cross_product_3d(t[0], t[1]));
-            }
-          else
-            {
-              sides[1]    = cross_product_3d(t[1], t[2]);
-              sides[2]    = cross_product_3d(t[2], t[0]);
-              sides[3]    = cross_product_3d(t[0], t[1]);
-              sides[0]    = -(sides[1] + sides[2] + sides[3]);
-              determinant = t[0] * sides[1];
-            }
+      constexpr std::size_t                nodes_each = dim + 1, edges_each = dim * nodes_each / 2;
+      std::array<const double *, spacedim> coordinates;
+      for (unsigned int axis = 0; axis < spacedim; ++axis)
+        coordinates[axis] = positions[axis];
 
-          constexpr double unit_volume = dim == 3 ? 1. / 6 : 1. / dim;
-          const double     factor      = unit_volume / determinant;
-          results[0][cell]             = unit_volume * determinant;
+      auto       are_positive = Batch{} == 0;
+      const auto add_batch    = [&](const unsigned int *corners,
+                                 const std::size_t   first,
+                                 const std::size_t   n) __attribute__((always_inline))
+      {
+        const SimplexBatch<dim, spacedim> batch(coordinates, corners);
+        are_positive &= batch.volumes > 0;
+        std::array<Batch, edges_each> couplings;
 #pragma GCC unroll 3
-          for (unsigned int i = 1; i <= dim; ++i)
+        for (unsigned int i = 1; i <= dim; ++i)
 #pragma GCC unroll 3
-            for (unsigned int j = 0; j < i; ++j)
-              results[1 + i * (i - 1) / 2 + j][cell] = factor * (sides[i] * sides[j]);
+          for (unsigned int j = 0; j < i; ++j)
+            couplings[i * (i - 1) / 2 + j] = batch.couplings(i, j);
+#pragma GCC unroll 4
+        for (std::size_t cell = 0; cell < n; ++cell)
+#pragma GCC unroll 6
+          for (std::size_t k = 0; k < edges_each; ++k)
+            *reinterpret_cast<Pair *>(sums + *edges++) +=
+              Pair{batch.volumes[cell], couplings[k][cell]};
+        if (volumes != nullptr)
+          std::memcpy(volumes + first, &batch.volumes, n * sizeof(double));
+      };
+
+      std::size_t first = 0;
+      for (; first + batch_size <= n_cells; first += batch_size)
+        add_batch(nodes + first * nodes_each, first, batch_size);
+      for (; first < n_cells; ++first)
+        {
+          std::array<unsigned int, batch_size * nodes_each> copies;
+          for (std::size_t k = 0; k < copies.size(); ++k)
+            copies[k] = nodes[first * nodes_each + k % nodes_each];
+          add_batch(copies.data(), first, 1);
         }
-      return results;
+      return (are_positive[0] & are_positive[1] & are_positive[2] & are_positive[3]) != 0;
+    }
+
+    /** Writes these slices of the matrices from the sums of their edges. */
+    TIDELINE_WIDE_LOOPS void write_slices(const kernels::Slices        &slices,
+                                          const std::size_t             first_slice,
+                                          const std::size_t             end_slice,
+                                          const std::uint32_t *const    edges,
+                                          const double *const           sums,
+                                          const double                  dim,
+                                          const EdgeAssembler::Results &results)
+    {
+      using kernels::slice_height;
+      const auto store = [](double *const place, const Batch values) __attribute__((always_inline))
+      {
+        std::memcpy(place, &values, sizeof(values));
+      };
+
+      // A cell's diagonal mass is twice each of the others in its row, which are as many as its
+      // dimension. The Laplacian's rows sum to zero.
+      const double of_edge = 1 / ((dim + 1) * (dim + 2)), of_row = of_edge * (2 / dim + 1);
+      const double off_diagonal = results.is_lumped ? 0 : of_edge,
+                   on_diagonal  = of_row - off_diagonal;
+      double *const mass        = &results.mass[0];
+
+      // Several multiples of the Laplacian are copied from one, while that is in the cache.
+      thread_local LargeArray<double> storage;
+      const std::size_t               start = slices.starts[first_slice],
+                        n_slots             = slices.starts[end_slice] - start;
+      const bool is_single                  = results.laplacians.size() == 1;
+      storage.resize(std::max(storage.size(), is_single ? 0 : n_slots));
+      double *const laplacian =
+        is_single ? &(*results.laplacians[0].matrix)[start] : storage.data();
+      const double coefficient = is_single ? results.laplacians[0].coefficient : 1;
+
+      for (std::size_t slice = first_slice; slice < end_slice; ++slice)
+        {
+          const std::size_t first = slices.starts[slice], end = slices.starts[slice + 1];
+          std::array<Batch, slice_height / batch_size> volume_sums = {}, coupling_sums = {};
+          for (std::size_t strip = first + slice_height; strip < end; strip += slice_height)
+            for (std::size_t part = 0; part < volume_sums.size(); ++part)
+              {
+                const std::size_t slot = strip + part * batch_size;
+                const auto        pair = [&](const std::size_t k) __attribute__((always_inline))
+                {
+                  return *reinterpret_cast<const Pair *>(sums + edges[slot + k]);
+                };
+                const Batch even      = __builtin_shufflevector(pair(0), pair(2), 0, 1, 2, 3),
+                            odd       = __builtin_shufflevector(pair(1), pair(3), 0, 1, 2, 3);
+                const Batch volumes   = __builtin_shufflevector(even, odd, 0, 4, 2, 6),
+                            couplings = __builtin_shufflevector(even, odd, 1, 5, 3, 7);
+                volume_sums[part] += volumes;
+                coupling_sums[part] += couplings;
+                store(mass + slot, off_diagonal * volumes);
+                store(laplacian + slot - start, coefficient * couplings);
+              }
+          for (std::size_t part = 0; part < volume_sums.size(); ++part)
+            {
+              const std::size_t lane = part * batch_size;
+              store(mass + first + lane, on_diagonal * volume_sums[part]);
+              store(laplacian + first + lane - start, -coefficient * coupling_sums[part]);
+              store(&results.mass_row_sums[slice * slice_height + lane],
+                    of_row * volume_sums[part]);
+            }
+        }
+      for (const auto [matrix, factor] : results.laplacians)
+        if (const kernels::Term term{factor, laplacian}; !is_single)
+          kernels::combine(n_slots, &term, 1, &(*matrix)[start]);
     }
   } // namespace
 
@@ -87,27 +154,6 @@ namespace tideline
                     [&](const unsigned int a, const unsigned int b) { result = result && a != b; });
     return result;
   }
-
-  struct EdgeAssembler::Sums
-  {
-    /** The padding's entry comes first, and stays zero. */
-    std::size_t index(const std::uint32_t edge) const { return edge == 0 ? 0 : edge - skipped; }
-
-    /** Makes room for these edges, and keeps the array short enough for the cache. */
-    void keep(const std::uint32_t first, const std::uint32_t end)
-    {
-      if (const std::uint32_t n_done = first - 1 - skipped; n_done > end - first)
-        {
-          values.erase(values.begin() + 1,
-                       values.begin() + std::min<std::size_t>(1 + n_done, values.size()));
-          skipped += n_done;
-        }
-      values.resize(end - skipped);
-    }
-
-    std::uint32_t                     skipped = 0;
-    LargeArray<std::array<double, 2>> values;
-  };
 
   EdgeAssembler::EdgeAssembler(const LocalMesh &mesh, const SlicedPattern &pattern)
     : mesh(mesh)
@@ -150,132 +196,78 @@ namespace tideline
       }
     for (std::size_t b = blocks.size(); b-- > 1;)
       blocks[b - 1].first_edge = std::min(blocks[b - 1].first_edge, blocks[b].first_edge);
+
+    for (const Block &block : blocks)
+      ring_size = std::max(ring_size, block.end_edge - block.first_edge);
+    const auto place_of = [&](const std::uint32_t edge) {
+      return edge == 0 ? 0 : 2 * (1 + edge % ring_size);
+    };
+    std::transform(edges_of_cells.begin(), edges_of_cells.end(), edges_of_cells.begin(), place_of);
+    std::transform(edges_of_slots.begin(), edges_of_slots.end(), edges_of_slots.begin(), place_of);
   }
 
-  template <int dim, int spacedim>
-  void EdgeAssembler::integrate(const Points     &positions,
-                                std::size_t       first,
-                                const std::size_t end,
-                                const std::size_t first_own,
-                                Sums             &sums,
-                                double *const     JxW) const
+  void EdgeAssembler::clear(double *const       sums,
+                            const std::uint32_t first_edge,
+                            const std::uint32_t end_edge) const
   {
-    constexpr unsigned int               edges_each = dim * (dim + 1) / 2;
-    std::array<const double *, spacedim> coordinates;
-    for (unsigned int axis = 0; axis < spacedim; ++axis)
-      coordinates[axis] = positions[axis];
-
-    Batch<std::size_t(dim) *spacedim> offsets = {};
-    std::array<double, 2> *const      values  = sums.values.data();
-    const std::uint32_t               skipped = sums.skipped;
-    for (; first < end; first += batch_size)
-      {
-        const std::size_t   n     = std::min(batch_size, end - first);
-        const unsigned int *nodes = mesh.cells[first];
-        for (std::size_t cell = 0; cell < n; ++cell, nodes += dim + 1)
-          for (unsigned int i = 0; i < dim; ++i)
-            for (unsigned int axis = 0; axis < spacedim; ++axis)
-              offsets[i * spacedim + axis][cell] =
-                coordinates[axis][nodes[i + 1]] - coordinates[axis][nodes[0]];
-
-        const auto           integrals = integrate_batch<dim, spacedim>(offsets);
-        const std::uint32_t *edge      = &edges_of_cells[first * edges_each];
-        for (std::size_t cell = 0; cell < n; ++cell)
-          for (unsigned int k = 1; k <= edges_each; ++k)
-            {
-              std::array<double, 2> &sum = values[*edge++ - skipped];
-              sum = {sum[0] + integrals[0][cell], sum[1] + integrals[k][cell]};
-            }
-        for (std::size_t cell = std::max(first, first_own); cell < first + n; ++cell)
-          JxW[cell] = integrals[0][cell - first];
-      }
+    const std::size_t first = first_edge % ring_size, n = end_edge - first_edge,
+                      before_wrap = std::min(n, ring_size - first);
+    std::fill_n(sums + 2 * (1 + first), 2 * before_wrap, 0);
+    std::fill_n(sums, 2 * (1 + n - before_wrap), 0);
   }
 
-  void EdgeAssembler::write_rows(const std::size_t             first_row,
-                                 const std::size_t             end_row,
-                                 const Sums                   &sums,
-                                 SparseMatrix                 &mass,
-                                 const bool                    lumped,
-                                 const std::vector<Laplacian> &laplacians) const
+  bool EdgeAssembler::assemble(const Points &positions, const Results &results) const
   {
     using kernels::slice_height;
-    using Strip      = std::array<double, slice_height>;
-    const auto write = [&](const std::size_t slot,
-                           const double      mass_factor,
-                           const Strip      &volumes,
-                           const double      sign,
-                           const Strip      &couplings) {
-      for (std::size_t row = 0; row < slice_height; ++row)
-        (&mass[slot])[row] = mass_factor * volumes[row];
-      for (const auto [matrix, coefficient] : laplacians)
-        for (std::size_t row = 0; row < slice_height; ++row)
-          (&(*matrix)[slot])[row] = sign * coefficient * couplings[row];
-    };
 
-    // A cell's diagonal mass is twice each of the others in its row, which are as many as its
-    // dimension. The Laplacian's rows sum to zero.
-    const double dim = mesh.element.dimension, of_edge = 1 / ((dim + 1) * (dim + 2)),
-                 of_diagonal     = of_edge * (2 / dim + (lumped ? 1 : 0));
-    const kernels::Slices slices = pattern.slices();
-    for (std::size_t slice = first_row / slice_height; slice * slice_height < end_row; ++slice)
-      {
-        Strip             volume_sums = {}, coupling_sums = {};
-        const std::size_t first = slices.starts[slice], last = slices.starts[slice + 1];
-        for (std::size_t slot = first + slice_height; slot < last; slot += slice_height)
-          {
-            Strip volumes, couplings;
-            for (std::size_t row = 0; row < slice_height; ++row)
-              {
-                const std::array<double, 2> &sum =
-                  sums.values[sums.index(edges_of_slots[slot + row])];
-                volume_sums[row] += volumes[row]     = sum[0];
-                coupling_sums[row] += couplings[row] = sum[1];
-              }
-            write(slot, lumped ? 0 : of_edge, volumes, 1, couplings);
-          }
-        write(first, of_diagonal, volume_sums, -1, coupling_sums);
-      }
-  }
-
-  void EdgeAssembler::assemble(const Points                 &positions,
-                               std::vector<double>          &JxW,
-                               SparseMatrix                 &mass,
-                               const bool                    lumped,
-                               const std::vector<Laplacian> &laplacians) const
-  {
     // By the sum of the two dimensions.
-    const auto integrate_cells = std::array{
-      &EdgeAssembler::integrate<1, 1>,
-      &EdgeAssembler::integrate<1, 2>,
-      &EdgeAssembler::integrate<2, 2>,
-      &EdgeAssembler::integrate<2, 3>,
-      &EdgeAssembler::integrate<3, 3>}[mesh.element.dimension + positions.dimension() - 2];
+    const unsigned int dim             = mesh.element.dimension;
+    const auto         integrate_cells = std::array{&integrate<1, 1>,
+                                            &integrate<1, 2>,
+                                            &integrate<2, 2>,
+                                            &integrate<2, 3>,
+                                            &integrate<3, 3>}[dim + positions.dimension() - 2];
 
-    // Each block's rows are written while its sums are still in the cache.
-    JxW.resize(mesh.cells.size());
-    const auto assemble_blocks = [&](const std::size_t first, const std::size_t end) {
-      thread_local Sums sums;
-      sums.values.clear();
-      sums.skipped = blocks[first].first_edge - 1;
+    const std::size_t n_slices = (pattern.n_rows() + slice_height - 1) / slice_height;
+    results.JxW.resize(mesh.cells.size());
+    results.mass_row_sums.resize(n_slices * slice_height);
+    std::atomic<bool> are_positive    = true;
+    const auto        assemble_blocks = [&](const std::size_t first, const std::size_t end) {
+      thread_local LargeArray<double> sums;
+      sums.resize(std::max<std::size_t>(sums.size(), 2 * (1 + std::size_t(ring_size))));
+      const auto add_cells =
+        [&](const std::size_t first_cell, const std::size_t end_cell, const bool are_own) {
+          if (first_cell < end_cell &&
+              !integrate_cells(positions,
+                               mesh.cells[first_cell],
+                               &edges_of_cells[first_cell * dim * (dim + 1) / 2],
+                               end_cell - first_cell,
+                               sums.data(),
+                               are_own ? &results.JxW[first_cell] : nullptr))
+            are_positive = false;
+        };
+
+      // Each block's rows are written while its sums are still in the cache.
       for (std::size_t b = first; b < end; ++b)
         {
-          sums.keep(blocks[b].first_edge, blocks[b].end_edge);
           const std::size_t first_new = b > 0 ? blocks[b - 1].end_cell : 0;
-          (this->*integrate_cells)(positions,
-                                   b == first ? blocks[b].first_cell : first_new,
-                                   blocks[b].end_cell,
-                                   first_new,
-                                   sums,
-                                   JxW.data());
-          write_rows(b * block_size,
-                     std::min<std::size_t>((b + 1) * block_size, pattern.n_rows()),
-                     sums,
-                     mass,
-                     lumped,
-                     laplacians);
+          clear(sums.data(),
+                b == first ? blocks[b].first_edge : blocks[b - 1].end_edge,
+                blocks[b].end_edge);
+          if (b == first)
+            add_cells(blocks[b].first_cell, first_new, false);
+          add_cells(first_new, blocks[b].end_cell, true);
+          write_slices(pattern.slices(),
+                       b * block_size / slice_height,
+                       std::min((b + 1) * block_size / slice_height, n_slices),
+                       edges_of_slots.data(),
+                       sums.data(),
+                       dim,
+                       results);
         }
     };
     if (!blocks.empty())
-      in_ranges(blocks.size(), assemble_blocks, 1);
+      in_ranges(blocks.size(), assemble_blocks, 2);
+    return are_positive;
   }
 } // namespace tideline

@@ -24,32 +24,24 @@ namespace tideline
 
     EdgeAssembler(const LocalMesh &mesh, const SlicedPattern &pattern);
 
-    /** Overwrites the matrices. Also sets `JxW`, as Integration::volumes() does. */
-    void assemble(const Points                 &positions,
-                  std::vector<double>          &JxW,
-                  SparseMatrix                 &mass,
-                  bool                          lumped,
-                  const std::vector<Laplacian> &laplacians) const;
+    /** What assemble() overwrites. */
+    struct Results
+    {
+      /** As Integration::volumes() sets it. */
+      std::vector<double> &JxW;
+
+      SparseMatrix                 &mass;
+      bool                          is_lumped;
+      LargeArray<double>           &mass_row_sums;
+      const std::vector<Laplacian> &laplacians;
+    };
+
+    /** Returns whether all cells have a positive volume. */
+    bool assemble(const Points &positions, const Results &results) const;
 
   private:
-    /** For some edges, the sums of their cells' volumes and of their entries in the Laplacian. */
-    struct Sums;
-
-    /** Adds the cells from `first` to `end`. It sets the `JxW` of those from `first_own` on. */
-    template <int dim, int spacedim>
-    void integrate(const Points &positions,
-                   std::size_t   first,
-                   std::size_t   end,
-                   std::size_t   first_own,
-                   Sums         &sums,
-                   double       *JxW) const;
-
-    void write_rows(std::size_t                   first,
-                    std::size_t                   end,
-                    const Sums                   &sums,
-                    SparseMatrix                 &mass,
-                    bool                          lumped,
-                    const std::vector<Laplacian> &laplacians) const;
+    /** Sets the sums of these edges to zero. */
+    void clear(double *sums, std::uint32_t first_edge, std::uint32_t end_edge) const;
 
     /**
      * What a block of rows needs. Cells come in the order of their lowest rows, so these ranges are
@@ -63,13 +55,20 @@ namespace tideline
       std::uint32_t end_edge   = 0;
     };
 
-    static constexpr std::size_t block_size = 1024;
+    static constexpr std::size_t block_size = 512;
 
     const LocalMesh     &mesh;
     const SlicedPattern &pattern;
     std::vector<Block>   blocks;
 
-    /** Edges count from 1, and the padding has 0. */
+    /**
+     * Each edge has two sums: of its cells' volumes, and of their entries in the Laplacian. They
+     * lie in a ring that is just long enough for a block, so they stay in the cache. The pair
+     * before the ring stays zero, for the padding.
+     */
+    std::uint32_t ring_size = 1;
+
+    /** The places of the edges' sums. */
     std::vector<std::uint32_t> edges_of_cells;
     LargeArray<std::uint32_t>  edges_of_slots;
   };

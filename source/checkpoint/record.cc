@@ -27,8 +27,13 @@ namespace tideline
     content["numbers"] = numbers;
     content["texts"]   = texts;
     std::string bytes  = fmt::format("{}{}\n", signature, format_version);
+    std::size_t size   = 1 << 16;
+    for (const auto &[name, values] : numbers)
+      size += (1 + sizeof(double)) * values.size();
+    bytes.reserve(size);
     nlohmann::json::to_cbor(content, bytes);
-    return bytes += checksum(bytes);
+    bytes += checksum(bytes);
+    return bytes;
   }
 
   std::optional<Record> Record::decode(const std::string &bytes, const std::filesystem::path &file)

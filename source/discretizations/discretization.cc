@@ -15,6 +15,27 @@ namespace tideline
     return fields;
   }
 
+  NodalValues select(const Points                           &positions,
+                     const std::vector<std::vector<double>> &species,
+                     const std::vector<unsigned int>        &nodes)
+  {
+    NodalValues some{positions.select(nodes), {}};
+    for (const std::vector<double> &values : species)
+      {
+        some.species.emplace_back();
+        for (const unsigned int node : nodes)
+          some.species.back().push_back(values[node]);
+      }
+    return some;
+  }
+
+  NodalValues Discretization::nodal_values_at(const State                     &state,
+                                              const std::vector<unsigned int> &nodes) const
+  {
+    const NodalValues all = nodal_values(state);
+    return select(all.positions, all.species, nodes);
+  }
+
   std::vector<NodalTerm> Discretization::nodal_terms(const Model &model) const
   {
     std::vector<NodalTerm> terms;

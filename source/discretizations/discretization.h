@@ -116,6 +116,10 @@ namespace tideline
       throw RunError("only finite elements give a Solution; use Evaluator::nodal_values()");
     }
 
+    /** Those of nodal_values() at some nodes. */
+    virtual NodalValues nodal_values_at(const State                     &state,
+                                        const std::vector<unsigned int> &nodes) const;
+
     /** A vector like those of the system. */
     virtual const Vector &layout() const = 0;
 
@@ -132,6 +136,10 @@ namespace tideline
     virtual void serialize(Archive &archive) = 0;
   };
 
+  /** The values at some of the nodes. */
+  NodalValues select(const Points                           &positions,
+                     const std::vector<std::vector<double>> &species,
+                     const std::vector<unsigned int>        &nodes);
 } // namespace tideline
 
 #endif

@@ -70,7 +70,10 @@ namespace tideline
       if (const auto sample = grid.numbers[node] ? sample_of_number.find(*grid.numbers[node]) :
                                                    sample_of_number.end();
           sample != sample_of_number.end())
-        own.emplace_back(sample->second, node);
+        {
+          own_samples.push_back(sample->second);
+          own_nodes.push_back(node);
+        }
   }
 
   std::vector<double> NodeSampler::pick(const double *values) const
@@ -78,24 +81,36 @@ namespace tideline
     if (n_samples == 0)
       return {values, values + discretization.grid().reference.size()};
     std::vector<double> picked(n_samples, 0);
-    for (const auto &[sample, node] : own)
-      picked[sample] = values[node];
+    for (std::size_t k = 0; k < own_nodes.size(); ++k)
+      picked[own_samples[k]] = values[own_nodes[k]];
+    return picked;
+  }
+
+  std::vector<double> NodeSampler::spread(const double *values) const
+  {
+    if (n_samples == 0)
+      return pick(values);
+    std::vector<double> picked(n_samples, 0);
+    for (std::size_t k = 0; k < own_samples.size(); ++k)
+      picked[own_samples[k]] = values[k];
     return picked;
   }
 
   Samples NodeSampler::operator()(const State &state) const
   {
-    const NodalValues nodal = discretization.nodal_values(state);
-    Samples           samples;
+    NodalValues nodal = n_samples == 0 ? discretization.nodal_values(state) :
+                                         discretization.nodal_values_at(state, own_nodes);
+    Samples     samples;
     for (unsigned int axis = 0; axis < nodal.positions.dimension(); ++axis)
       {
         samples[reference_name(axis)] = pick(discretization.grid().reference[axis]);
-        samples[current_name(axis)]   = pick(nodal.positions[axis]);
+        samples[current_name(axis)]   = spread(nodal.positions[axis]);
       }
     for (const auto &[name, mask] : *masks)
       samples[name] = pick(mask.data());
     for (std::size_t s = 0; s < species.size(); ++s)
-      if (std::vector<double> &values = samples[species[s]] = pick(nodal.species[s].data());
+      if (std::vector<double> &values = samples[species[s]] =
+            n_samples == 0 ? std::move(nodal.species[s]) : spread(nodal.species[s].data());
           !discretization.grid().supports.empty())
         std::replace_if(
           values.begin(), values.end(), [](const double value) { return std::isnan(value); }, 0);

@@ -31,6 +31,9 @@ namespace tideline
     /** The values of an array at the samples, with zeros for those of other processes. */
     std::vector<double> pick(const double *values) const;
 
+    /** The same for an array that has only the values at `own_nodes`. */
+    std::vector<double> spread(const double *values) const;
+
     const Discretization          &discretization;
     unsigned int                   n_blocks;
     std::vector<std::string>       species, scalars;
@@ -40,7 +43,8 @@ namespace tideline
     std::size_t n_samples = 0;
 
     /** For each sample that this process owns: its place among the samples, and its node. */
-    std::vector<std::pair<std::size_t, std::size_t>> own;
+    std::vector<std::size_t>  own_samples;
+    std::vector<unsigned int> own_nodes;
   };
 } // namespace tideline
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 
 namespace tideline
 {
@@ -34,6 +35,14 @@ namespace tideline
     {
       return range.width() > 3 * std::min(std::abs(range.low), std::abs(range.high)) ||
              (range.contains(0) && range.width() > 0);
+    }
+
+    template <typename Function>
+    Interval range_at_corners(const Interval &a, const Interval &b, const Function f)
+    {
+      const std::array<double, 4> values = {
+        f(a.low, b.low), f(a.low, b.high), f(a.high, b.low), f(a.high, b.high)};
+      return std::accumulate(values.begin(), values.end(), Interval{HUGE_VAL, -HUGE_VAL}, hull);
     }
   } // namespace
 
@@ -72,14 +81,22 @@ namespace tideline
 
   Interval IntervalRule::at_corners(const Operands &x) const
   {
-    Interval result{HUGE_VAL, -HUGE_VAL};
-    for (const double a : {x[0].low, x[0].high})
+    if (operation->n_operands == 1)
+      return hull(hull({HUGE_VAL, -HUGE_VAL}, at(x[0].low)), at(x[0].high));
+
+    // Most of a formula is arithmetic, which takes less time than a call.
+    switch (operation->name[0])
       {
-        result = hull(result, at(a, x[1].low));
-        if (operation->n_operands > 1)
-          result = hull(result, at(a, x[1].high));
+      case '+':
+        return range_at_corners(x[0], x[1], std::plus<>());
+      case '-':
+        return range_at_corners(x[0], x[1], std::minus<>());
+      case '*':
+        return range_at_corners(x[0], x[1], std::multiplies<>());
+      default:
+        return range_at_corners(
+          x[0], x[1], [&](const double a, const double b) { return at(a, b); });
       }
-    return result;
   }
 
   Interval IntervalRule::apply(const Operands &x) const

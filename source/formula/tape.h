@@ -46,7 +46,25 @@ namespace tideline
     /** Whether the result is a constant plus multiples of these variables. */
     bool is_affine_in(const std::vector<std::string> &variables) const;
 
+    /** A node whose values are wanted, and their place. */
+    struct Output
+    {
+      Index   node;
+      double *values;
+    };
+
+    /** Computes all nodes at `n` points. What all points share is computed once. */
+    void evaluate(const Arguments           &arguments,
+                  std::size_t                n,
+                  const std::vector<Output> &outputs) const;
+
     std::vector<Node> nodes;
+
+  private:
+    void evaluate_range(const Arguments           &arguments,
+                        std::size_t                begin,
+                        std::size_t                end,
+                        const std::vector<Output> &outputs) const;
   };
 
   /** Writes a Tape, folding constants and merging equal nodes as it goes. */

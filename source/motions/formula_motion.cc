@@ -9,22 +9,31 @@
 
 namespace tideline
 {
+  namespace
+  {
+    std::vector<Formula> rates_of(std::vector<Formula> formulas)
+    {
+      for (Formula &formula : formulas)
+        formula = formula.derivative("t");
+      return formulas;
+    }
+  } // namespace
+
   FormulaMotion::FormulaMotion(const Context &context, std::vector<Formula> position)
     : Motion(context)
     , position(std::move(position))
-  {
-    for (const Formula &formula : this->position)
-      rate.push_back(formula.derivative("t"));
-  }
+    , places(this->position)
+    , rates(rates_of(this->position))
+  {}
 
   void FormulaMotion::move(const double time, const Points &reference, Points &positions) const
   {
-    evaluate_each(position, Arguments().set("t", time).set_reference(reference), positions);
+    places.evaluate(Arguments().set("t", time).set_reference(reference), positions);
   }
 
   void FormulaMotion::velocity(const double time, const Points &reference, Points &velocities) const
   {
-    evaluate_each(rate, Arguments().set("t", time).set_reference(reference), velocities);
+    rates.evaluate(Arguments().set("t", time).set_reference(reference), velocities);
 
     // A motion like sqrt(t) starts with infinite speed. Differences give its mean over a moment.
     for (unsigned int axis = 0; axis < velocities.dimension(); ++axis)

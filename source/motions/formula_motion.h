@@ -3,6 +3,8 @@
 
 #include <tideline/motions/motion.h>
 
+#include "formula/formula_list.h"
+
 namespace tideline
 {
   /** A motion given by a formula for each axis, which makes velocities exact. */
@@ -19,7 +21,7 @@ namespace tideline
 
   private:
     const std::vector<Formula> position;
-    std::vector<Formula>       rate;
+    const FormulaList          places, rates;
   };
 
   /** The same text for each axis, separated by `;`. X stands for X, Y or Z. */

@@ -17,6 +17,14 @@ namespace tideline
       snapshot.apply_stiffness(dst, u);
   }
 
+  void apply_mass_and_stiffness(Vector &y, Vector &dst, const Snapshot &snapshot, const Vector &u)
+  {
+    if (const capability::SparseMatrices *const sparse = snapshot.capabilities().sparse_matrices)
+      return sparse->apply_both(snapshot, y, dst, u);
+    snapshot.apply_mass(y, u);
+    snapshot.apply_stiffness(dst, u);
+  }
+
   void right_hand_side(Vector &f, const Snapshot &snapshot, const Vector &u)
   {
     apply_stiffness_precisely(f, snapshot, u);

@@ -9,6 +9,9 @@ namespace tideline
   /** Sets dst = S u as precisely as the snapshot can. Residuals need this; corrections do not. */
   void apply_stiffness_precisely(Vector &dst, const Snapshot &snapshot, const Vector &u);
 
+  /** The same, and y = M u. */
+  void apply_mass_and_stiffness(Vector &y, Vector &dst, const Snapshot &snapshot, const Vector &u);
+
   /** Sets f = F(u) - S u. */
   void right_hand_side(Vector &f, const Snapshot &snapshot, const Vector &u);
 

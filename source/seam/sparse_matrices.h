@@ -26,6 +26,16 @@ namespace tideline::capability
     {
       matrices().stiffness.vmult_by_differences(dst, src);
     }
+
+    /** The same, and of_mass = M src to the bit as `self` gives it. One pass may serve both. */
+    virtual void apply_both(const Snapshot &self,
+                            Vector         &of_mass,
+                            Vector         &dst,
+                            const Vector   &src) const
+    {
+      self.apply_mass(of_mass, src);
+      apply_stiffness_precisely(dst, src);
+    }
   };
 } // namespace tideline::capability
 

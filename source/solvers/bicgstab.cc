@@ -7,7 +7,8 @@
 
 namespace tideline
 {
-  IterationResult solve_by_bicgstab(const BlockMatrix         &matrix,
+  IterationResult solve_by_bicgstab(const ShiftedMatrix       &matrix,
+                                    const Precision            precision,
                                     Vector                    &x,
                                     const Vector              &rhs,
                                     const BlockPreconditioner &preconditioner,
@@ -21,8 +22,8 @@ namespace tideline
     const Scratch t(x);
     const Scratch product(x);
     const auto    apply = [&](Vector &dst, const Vector &src) {
-      matrix.vmult(product, src);
-      preconditioner.vmult(dst, product);
+      matrix.vmult(product, src, precision);
+      preconditioner.vmult(dst, product, precision);
     };
 
     const BlockPreconditioner::Cycles &cycles = preconditioner.cycles;
@@ -30,7 +31,7 @@ namespace tideline
     const bool        has_cycles              = n_without < cycles.size();
 
     combine(x, {});
-    preconditioner.vmult(r, rhs);
+    preconditioner.vmult(r, rhs, precision);
     const std::vector<double> scales = species_scales(r, sizes, matrix.layout);
     if (scales[0] == 0 || !std::isfinite(scales[0]))
       return {scales[0] == 0, 0};
@@ -44,9 +45,10 @@ namespace tideline
 
     double square = inner(r, r);
     // With multigrid on all species the target is looser: the preconditioned residual is added to x
-    // as a last correction, and convergence is regular enough to need no margin.
+    // as a last correction, and convergence is regular. A still looser one costs Newton's method
+    // more iterations than it saves here.
     const double target =
-      std::pow(n_without == 0 ? std::min(8 * control.reduction, 0.5) : control.reduction, 2) *
+      std::pow(n_without == 0 ? std::min(3 * control.reduction, 0.5) : control.reduction, 2) *
       square;
     double       rho           = 0;
     double       shadow_square = 0;
@@ -60,9 +62,9 @@ namespace tideline
         // the true one and must be recomputed.
         if (has_cycles && square < 1e-8 * refreshed)
           {
-            matrix.vmult(product, x);
+            matrix.vmult(product, x, precision);
             combine(product, {{1, rhs}, {-1, product}});
-            preconditioner.vmult(r, product);
+            preconditioner.vmult(r, product, precision);
             const double before = std::exchange(refreshed, square = inner(r, r));
             rho                 = 0;
             if (square <= target)

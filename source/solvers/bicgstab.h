@@ -10,7 +10,8 @@ namespace tideline
    * BiCGStab from zero, preconditioned from the left. `sizes` are the root mean squares of the
    * species, as for species_scales().
    */
-  IterationResult solve_by_bicgstab(const BlockMatrix         &matrix,
+  IterationResult solve_by_bicgstab(const ShiftedMatrix       &matrix,
+                                    Precision                  precision,
                                     Vector                    &x,
                                     const Vector              &rhs,
                                     const BlockPreconditioner &preconditioner,

@@ -38,7 +38,7 @@ namespace tideline
     }
   } // namespace
 
-  void BlockPreconditioner::reinit(const BlockMatrix &new_matrix, const Cycles &new_cycles)
+  void BlockPreconditioner::reinit(const ShiftedMatrix &new_matrix, const Cycles &new_cycles)
   {
     matrix = &new_matrix;
     cycles = new_cycles;
@@ -64,10 +64,12 @@ namespace tideline
         inverses.assign(m * m * n, 0);
         for (unsigned int i = 0; i < m; ++i)
           for (unsigned int j = 0; j < m; ++j)
-            if (const SparseMatrix *block = matrix->find(species[i], species[j]))
+            if (const auto &block = matrix->find(species[i], species[j]))
               {
-                double *const entries = inverses.data() + (i * m + j) * n;
-                block->copy_diagonal(entries);
+                double *const        entries = inverses.data() + (i * m + j) * n;
+                const SlicedPattern &pattern = layout.pattern(species[i], species[j]);
+                for (unsigned int node = 0; node < n; ++node)
+                  entries[node] = (*block)[pattern.diagonal_slot(node)];
                 for (const unsigned int k : {i, j})
                   for (const unsigned int node : layout.fixed_rows[species[k]])
                     entries[node] = i == j ? 1 : 0;
@@ -80,23 +82,23 @@ namespace tideline
                                                    const Vector            &dst,
                                                    const Vector            &src,
                                                    const std::vector<bool> &is_solved,
+                                                   const Precision          precision,
                                                    LargeArray<double>      &storage) const
   {
     const BlockLayout &layout = matrix->layout;
     const double      *rhs    = layout.part(src, species);
     for (unsigned int other = 0; other < layout.n_species(); ++other)
-      if (const SparseMatrix *coupling = matrix->find(species, other);
-          coupling != nullptr && is_solved[other])
+      if (is_solved[other] && matrix->find(species, other))
         {
           if (rhs != storage.data())
             storage.assign(rhs, rhs + layout.n_rows(species));
-          coupling->vmult_add(storage.data(), -1, layout.part(dst, other));
+          matrix->subtract_product(storage.data(), species, other, dst, precision);
           rhs = storage.data();
         }
     return rhs;
   }
 
-  void BlockPreconditioner::vmult(Vector &dst, const Vector &src) const
+  void BlockPreconditioner::vmult(Vector &dst, const Vector &src, const Precision precision) const
   {
     // Block Gauss-Seidel: first the species without a cycle, group by group, and then the others.
     const BlockLayout              &layout = matrix->layout;
@@ -109,7 +111,8 @@ namespace tideline
         for (unsigned int j = 0; j < m && std::any_of(species.begin(), species.end(), is_plain);
              ++j)
           {
-            const double *const values = remaining_rhs(species[j], dst, src, is_solved, storage);
+            const double *const values =
+              remaining_rhs(species[j], dst, src, is_solved, precision, storage);
             for (unsigned int i = 0; i < m; ++i)
               {
                 double *const       sum     = layout.part(dst, species[i]);
@@ -126,7 +129,8 @@ namespace tideline
     for (unsigned int s = 0; s < layout.n_species(); ++s)
       if (cycles[s] != nullptr)
         {
-          cycles[s]->apply(layout.part(dst, s), remaining_rhs(s, dst, src, is_solved, storage));
+          cycles[s]->apply(layout.part(dst, s),
+                           remaining_rhs(s, dst, src, is_solved, precision, storage));
           is_solved[s] = true;
         }
   }

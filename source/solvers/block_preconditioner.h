@@ -6,7 +6,7 @@
 namespace tideline
 {
   /**
-   * A preconditioner for any BlockMatrix. It inverts the coupling of the species at each node,
+   * A preconditioner for any matrix. It inverts the coupling of the species at each node,
    * which is where stiff reactions sit. Then each species with stiff diffusion gets a multigrid
    * cycle.
    */
@@ -17,9 +17,10 @@ namespace tideline
     using Cycles = std::vector<const Multigrid *>;
 
     /** `matrix` and the cycles must stay as they are until the last use. */
-    void reinit(const BlockMatrix &matrix, const Cycles &cycles);
+    void reinit(const ShiftedMatrix &matrix, const Cycles &cycles);
 
-    void vmult(Vector &dst, const Vector &src) const;
+    /** The blocks between species are taken in this precision. */
+    void vmult(Vector &dst, const Vector &src, Precision precision) const;
 
     Cycles cycles;
 
@@ -38,9 +39,10 @@ namespace tideline
                                 const Vector            &dst,
                                 const Vector            &src,
                                 const std::vector<bool> &is_solved,
+                                Precision                precision,
                                 LargeArray<double>      &storage) const;
 
-    const BlockMatrix *matrix = nullptr;
+    const ShiftedMatrix *matrix = nullptr;
 
     std::vector<Group> groups;
   };

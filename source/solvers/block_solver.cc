@@ -23,14 +23,9 @@ namespace tideline
   {
     const BlockLayout &layout = system.matrix.layout;
     capacity                  = hints.capacity;
-    if (capacity != nullptr)
-      {
-        system.matrix.clear();
-        system.matrix.add(beta, K);
-        system.matrix.add(alpha, *capacity);
-      }
-    else
-      system.matrix.combine(alpha, M, beta, K);
+    system.matrix.reinit(alpha, M, beta, K, capacity);
+    if (!hints.keeps_matrices)
+      system.matrix.in_double();
     system.sizes = hints.sizes;
     system.facts = {{},
                     layout.n_unknowns() / layout.n_species(),
@@ -91,9 +86,9 @@ namespace tideline
         if (species.may_lose_mean && is_coupled(K, s))
           coupled.push_back(s);
         else if (species.may_lose_mean && capacity == nullptr)
-          constant_modes.emplace_back().reinit(system.matrix, s, alpha, M[s], beta, K);
+          constant_modes.emplace_back().reinit(system.matrix.modify(), s, alpha, M[s], beta, K);
       }
-    has_lost_means = !coupled.empty() && has_lost_coupled_means(system.matrix, coupled);
+    has_lost_means = !coupled.empty() && has_lost_coupled_means(system.matrix.in_double(), coupled);
   }
 
   void BlockSolver::fetch_levels(const Hints &hints, const double time_span)
@@ -118,7 +113,7 @@ namespace tideline
     const BlockLayout &layout = K.layout;
     Trial              result{layout.make_vector(), layout.make_vector()};
     double *const      values = layout.part(result.solution, species);
-    system.matrix.find(species, species)->copy_diagonal(values);
+    system.matrix.in_double().find(species, species)->copy_diagonal(values);
     std::replace_if(
       values,
       values + layout.n_rows(species),
@@ -193,7 +188,7 @@ namespace tideline
     // An iteration measures its error in a norm of its own, so the true residual gets a margin.
     if (method.kind() == SolverKind::direct ||
         (reduction < system.plan.verified_reduction && !method.is_exact_to(reduction)))
-      if (!(backward_error(system.matrix, x, rhs, system.sizes) <=
+      if (!(backward_error(system.matrix.in_double(), x, rhs, system.sizes) <=
             std::clamp(100 * reduction * norm_distortion(), 1e-10, 1e-2)))
         return false;
 

@@ -49,6 +49,9 @@ namespace tideline
 
       /** If set, it takes the place of M. A species without a block in it is elliptic. */
       const BlockMatrix *capacity = nullptr;
+
+      /** The caller keeps M and K as they are until its last solve, which may spare their sum. */
+      bool keeps_matrices = false;
     };
 
     explicit BlockSolver(const BlockLayout &layout);

@@ -255,11 +255,11 @@ namespace tideline
   }
 
   template <typename Number>
-  void CoarseLevels::Transfer::prolong(Number *fine, Number *coarse) const
+  void CoarseLevels::Transfer::prolong(Number *fine, const double factor, Number *coarse) const
   {
     update_ghosts(*partitioner, coarse);
     kernels::Sparse<Number>::loops().multiply_add(
-      prolongation.pattern->slices(), prolongation.values.in<Number>(), coarse, 1, fine);
+      prolongation.pattern->slices(), prolongation.values.in<Number>(), coarse, factor, fine);
   }
 
   template <typename Number>
@@ -271,8 +271,8 @@ namespace tideline
     add_ghosts(*partitioner, coarse);
   }
 
-  template void CoarseLevels::Transfer::prolong(float *, float *) const;
-  template void CoarseLevels::Transfer::prolong(double *, double *) const;
+  template void CoarseLevels::Transfer::prolong(float *, double, float *) const;
+  template void CoarseLevels::Transfer::prolong(double *, double, double *) const;
   template void CoarseLevels::Transfer::restrict(float *, const float *) const;
   template void CoarseLevels::Transfer::restrict(double *, const double *) const;
 } // namespace tideline

@@ -36,9 +36,9 @@ namespace tideline
     /** The prolongation P from a level to the next finer one. */
     struct Transfer
     {
-      /** Adds P coarse to `fine`. Both functions overwrite the ghost entries of `coarse`. */
+      /** Adds factor P coarse to `fine`. Both functions overwrite the ghost entries of `coarse`. */
       template <typename Number>
-      void prolong(Number *fine, Number *coarse) const;
+      void prolong(Number *fine, double factor, Number *coarse) const;
 
       /** Sets coarse = P^T fine. */
       template <typename Number>

@@ -6,13 +6,14 @@
 
 namespace tideline
 {
-  void ConjugateGradients::reinit(const BlockMatrix &matrix,
-                                  const unsigned int species,
-                                  const Diagonal    &new_diagonal,
-                                  const double       new_single_error)
+  void ConjugateGradients::reinit(const ShiftedMatrix &new_matrix,
+                                  const unsigned int   new_species,
+                                  const Diagonal      &new_diagonal,
+                                  const double         new_single_error)
   {
-    pattern      = &matrix.layout.pattern(species);
-    block        = matrix.find(species, species);
+    matrix       = &new_matrix;
+    species      = new_species;
+    pattern      = &matrix->layout.pattern(species);
     diagonal     = &new_diagonal;
     single_error = new_single_error;
     is_rounded   = false;
@@ -25,34 +26,28 @@ namespace tideline
   {
     if (!(single_error <= control.reduction))
       return iterate<double>(
-        {block->data(), diagonal->inverse.data(), 1}, x, rhs, control, multigrid);
+        {matrix->in_double().find(species, species)->data(), diagonal->inverse.data(), 1},
+        x,
+        rhs,
+        control,
+        multigrid);
 
     const kernels::FlushToZero flush;
     if (multigrid != nullptr)
       {
         const MultigridCycle<float> &cycle = *multigrid->in_single_precision();
-        return iterate<float>({cycle.values.data(), cycle.inverse_diagonal.data(), cycle.scale},
-                              x,
-                              rhs,
-                              control,
-                              multigrid);
+        return iterate<float>(
+          {cycle.values, cycle.inverse_diagonal.data(), cycle.scale}, x, rhs, control, multigrid);
       }
+    const ShiftedMatrix::RoundedBlock &block = matrix->in_single(species, species);
     if (!std::exchange(is_rounded, true))
       {
-        const auto round = kernels::Sparse<float>::loops().from_double;
-        rounded_values.resize(pattern->n_slots());
         rounded_diagonal.resize(pattern->n_rows());
-        round(rounded_values.size(), 1 / diagonal->largest, block->data(), rounded_values.data());
-        round(rounded_diagonal.size(),
-              diagonal->largest,
-              diagonal->inverse.data(),
-              rounded_diagonal.data());
+        kernels::Sparse<float>::loops().from_double(
+          rounded_diagonal.size(), block.scale, diagonal->inverse.data(), rounded_diagonal.data());
       }
-    return iterate<float>({rounded_values.data(), rounded_diagonal.data(), diagonal->largest},
-                          x,
-                          rhs,
-                          control,
-                          nullptr);
+    return iterate<float>(
+      {block.values.data(), rounded_diagonal.data(), block.scale}, x, rhs, control, nullptr);
   }
 
   template <typename Number>

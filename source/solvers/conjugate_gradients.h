@@ -15,10 +15,10 @@ namespace tideline
      * `matrix` and `diagonal` must stay as they are until the last solve. Single precision would
      * leave the relative error `single_error` in a solution.
      */
-    void reinit(const BlockMatrix &matrix,
-                unsigned int       species,
-                const Diagonal    &diagonal,
-                double             single_error);
+    void reinit(const ShiftedMatrix &matrix,
+                unsigned int         species,
+                const Diagonal      &diagonal,
+                double               single_error);
 
     /** Starts from zero. Without a multigrid cycle, the diagonal is the preconditioner. */
     IterationResult solve(double                 *x,
@@ -44,14 +44,13 @@ namespace tideline
                             const Multigrid        *multigrid) const;
 
     const SlicedPattern *pattern      = nullptr;
-    const SparseMatrix  *block        = nullptr;
+    const ShiftedMatrix *matrix       = nullptr;
+    unsigned int         species      = 0;
     const Diagonal      *diagonal     = nullptr;
     double               single_error = 0;
 
-    /**
-     * A solve that needs few digits is twice as fast in single precision. The first makes these.
-     */
-    mutable LargeArray<float> rounded_values, rounded_diagonal;
+    /** A solve that needs few digits is twice as fast in single precision. The first makes this. */
+    mutable LargeArray<float> rounded_diagonal;
     mutable bool              is_rounded = false;
   };
 } // namespace tideline

@@ -8,28 +8,30 @@
 
 namespace tideline
 {
-  void Diagonal::reinit(const BlockMatrix  &matrix,
-                        const unsigned int  species,
-                        const SparseMatrix &M)
+  void Diagonal::reinit(const ShiftedMatrix &matrix,
+                        const unsigned int   species,
+                        const SparseMatrix  &M)
   {
     const SlicedPattern &pattern = matrix.layout.pattern(species);
     const std::size_t    n       = pattern.n_rows();
     inverse.resize(n);
-    double *const d = inverse.data();
-    matrix.find(species, species)->copy_diagonal(d);
+    double *const d       = inverse.data();
+    const double *entries = matrix.in_single(species, species).diagonal.data();
 
     // Reactions can make an entry negative. Without mass and diffusion, a row can be empty.
-    auto range = kernels::extremes(n, d);
+    auto range = kernels::extremes(n, entries);
     if (range.first <= 0)
       {
         const double size = std::max(-range.first, range.second);
-        std::transform(d, d + n, d, [&](const double entry) {
+        std::transform(entries, entries + n, d, [&](const double entry) {
           return entry != 0 ? std::abs(entry) : size > 0 ? size : 1;
         });
-        range = kernels::extremes(n, d);
+        entries = d;
+        range   = kernels::extremes(n, d);
       }
-    in_ranges(n, [d](const std::size_t first, const std::size_t end) {
-      std::transform(d + first, d + end, d + first, [](const double entry) { return 1 / entry; });
+    in_ranges(n, [=](const std::size_t first, const std::size_t end) {
+      std::transform(
+        entries + first, entries + end, d + first, [](const double entry) { return 1 / entry; });
     });
 
     thread_local LargeArray<double> masses;
@@ -61,19 +63,19 @@ namespace tideline
     return sums[0] / sums[1];
   }
 
-  MatrixFacts::Species examine_block(const BlockMatrix  &matrix,
-                                     const unsigned int  species,
-                                     const Diagonal     &diagonal,
-                                     const double        alpha,
-                                     const SparseMatrix &M,
-                                     const bool          has_advection)
+  MatrixFacts::Species examine_block(const ShiftedMatrix &matrix,
+                                     const unsigned int   species,
+                                     const Diagonal      &diagonal,
+                                     const double         alpha,
+                                     const SparseMatrix  &M,
+                                     const bool           has_advection)
   {
-    const SlicedPattern  &pattern = matrix.layout.pattern(species);
-    const SparseMatrix   &block   = *matrix.find(species, species);
+    const SlicedPattern     &pattern = matrix.layout.pattern(species);
+    const kernels::MatrixSum block   = *matrix.find(species, species);
     std::array<double, 6> sums = {0, 0, 0, 0, double(matrix.layout.fixed_rows[species].size()), 0};
 
-    // Each sampled row misses the cache, and about a thousand are enough.
-    const unsigned int stride = SlicedPattern::sampling_stride * (1 + pattern.n_rows() / 40000);
+    // Each sampled row misses the cache, and a few hundred are enough for a mean.
+    const unsigned int stride = SlicedPattern::sampling_stride * (1 + pattern.n_rows() / 10000);
     for (unsigned int row = 0; row < pattern.n_rows(); row += stride)
       {
         sums[0] += std::abs(block[pattern.diagonal_slot(row)]);
@@ -85,15 +87,10 @@ namespace tideline
         });
       }
 
-    // A pattern's peaks cover few rows, so a small block needs a finer sample.
-    for (unsigned int row = 0; alpha > 0 && row < pattern.n_rows();
-         row += pattern.n_rows() < 3000 ? 1 : stride)
-      {
-        double sum = 0;
-        pattern.for_each_entry_of(
-          row, [&](unsigned int /*column*/, const std::size_t slot) { sum += block[slot]; });
-        sums[5] += sum < -1e-10 * std::abs(block[pattern.diagonal_slot(row)]) ? 1 : 0;
-      }
+    const ShiftedMatrix::RoundedBlock &rows = matrix.in_single(species, species);
+    if (alpha > 0 && kernels::extremes(pattern.n_rows(), rows.sums.data()).first < 0)
+      for (unsigned int row = 0, n = pattern.n_rows(); row < n; ++row)
+        sums[5] += rows.sums[row] < -1e-10 * std::abs(rows.diagonal[row]) ? 1 : 0;
     reduce(sums.data(), sums.size(), pattern.communicator());
 
     const auto [diagonal_sum, mass, row_sum, skew, n_fixed_rows, n_negative] = sums;

@@ -1,14 +1,14 @@
 #ifndef tideline_solvers_matrix_facts_h
 #define tideline_solvers_matrix_facts_h
 
-#include "algebra/block_matrix.h"
+#include "algebra/shifted_matrix.h"
 
 namespace tideline
 {
   /** The diagonal of one species' block of alpha M + beta K. */
   struct Diagonal
   {
-    void reinit(const BlockMatrix &matrix, unsigned int species, const SparseMatrix &M);
+    void reinit(const ShiftedMatrix &matrix, unsigned int species, const SparseMatrix &M);
 
     /** The inverses of the entries' absolute values; zero in fixed rows. */
     LargeArray<double> inverse;
@@ -85,12 +85,12 @@ namespace tideline
                             const SlicedPattern &pattern);
 
   /** Fills in one species of the facts. Means are taken over a sample of the rows. */
-  MatrixFacts::Species examine_block(const BlockMatrix  &matrix,
-                                     unsigned int        species,
-                                     const Diagonal     &diagonal,
-                                     double              alpha,
-                                     const SparseMatrix &M,
-                                     bool                has_advection);
+  MatrixFacts::Species examine_block(const ShiftedMatrix &matrix,
+                                     unsigned int         species,
+                                     const Diagonal      &diagonal,
+                                     double               alpha,
+                                     const SparseMatrix  &M,
+                                     bool                 has_advection);
 } // namespace tideline
 
 #endif

@@ -1,6 +1,7 @@
 #include "solvers/multigrid.h"
 
 #include "base/collective.h"
+#include "base/parallel.h"
 
 #include <Eigen/LU>
 
@@ -59,52 +60,51 @@ namespace tideline
   MultigridCycle<Number>::~MultigridCycle() = default;
 
   template <typename Number>
-  void MultigridCycle<Number>::reinit(const BlockMatrix                  &matrix,
+  void MultigridCycle<Number>::reinit(const ShiftedMatrix                &matrix,
                                       const unsigned int                  species,
                                       std::shared_ptr<const CoarseLevels> new_levels,
                                       const Cycle                         new_cycle)
   {
-    pattern                   = &matrix.layout.pattern(species);
-    coarse                    = std::move(new_levels);
-    cycle                     = new_cycle;
-    const SparseMatrix &block = *matrix.find(species, species);
-    const std::size_t   n     = pattern->n_rows();
-
-    thread_local LargeArray<double> sums, sizes, diagonal;
-    for (LargeArray<double> *vector : {&sums, &sizes, &diagonal})
-      vector->resize(n);
-    block.sum_rows(sums.data(), sizes.data());
-    block.copy_diagonal(diagonal.data());
-    std::array<double, 2> totals = {kernels::sum(n, diagonal.data()) - kernels::sum(n, sums.data()),
-                                    kernels::sum(n, sizes.data())};
-    reduce(totals.data(), totals.size(), pattern->communicator());
-
-    // Where a consistent mass outweighs diffusion, the off-diagonal sum changes sign. The coarse
-    // levels then do not fit the block, and smoothing alone is enough.
-    const bool uses_levels = !coarse->levels.empty() && totals[0] / coarse->coupling > 0;
-    scale = uses_levels ? totals[0] / coarse->coupling : totals[1] / pattern->partitioner->size();
-    const double factor = 1 / scale;
-    values.resize(pattern->n_slots());
-    kernels::Sparse<Number>::loops().from_double(
-      values.size(), factor, block.data(), values.data());
+    pattern                                  = &matrix.layout.pattern(species);
+    coarse                                   = std::move(new_levels);
+    cycle                                    = new_cycle;
+    const ShiftedMatrix::RoundedBlock &block = matrix.in_single(species, species);
+    const std::size_t                  n     = pattern->n_rows();
+    if constexpr (std::is_same_v<Number, float>)
+      values = block.values.data();
+    else
+      values = matrix.in_double().find(species, species)->data();
+    scale = std::is_same_v<Number, float> ? block.scale : 1;
 
     // l1-Jacobi: dividing by absolute row sums bounds the spectral radius by 1 without an estimate.
     inverse_diagonal.resize(n);
-    for (unsigned int row = 0; row < n; ++row)
-      inverse_diagonal[row] =
-        inverse_or_zero<Number>(std::copysign(sizes[row], diagonal[row]) * factor);
+    in_ranges(n, [&, factor = 1 / scale](const std::size_t first, const std::size_t end) {
+      for (std::size_t row = first; row < end; ++row)
+        inverse_diagonal[row] =
+          inverse_or_zero<Number>(std::copysign(block.sizes[row], block.diagonal[row]) * factor);
+    });
     for (const unsigned int row : matrix.layout.fixed_rows[species])
       inverse_diagonal[row] = 0;
 
-    levels.resize(uses_levels ? coarse->levels.size() : 0);
+    // Where a consistent mass outweighs diffusion, the off-diagonal sum changes sign. The coarse
+    // levels then do not fit the block, and smoothing alone is enough.
+    const double coupling = sum_over_processes(kernels::sum(n, block.diagonal.data()) -
+                                                 kernels::sum(n, block.sums.data()),
+                                               pattern->communicator());
+    coarse_scale          = coarse->levels.empty() ? 0 : coupling / coarse->coupling;
+    levels.resize(coarse_scale > 0 ? coarse->levels.size() : 0);
     if (levels.empty())
       return;
-    thread_local LargeArray<Number> masses;
-    masses.resize(n);
-    for (unsigned int row = 0; row < n; ++row)
-      masses[row] = Number(sums[row] * factor - coarse->row_sums[row]) *
-                    coarse->levels[0].transfer.row_sums[row];
-    add_masses(masses.data());
+    thread_local LargeArray<Number> storage;
+    storage.resize(n);
+    in_ranges(n,
+              [&, masses = storage.data(), factor = 1 / coarse_scale](const std::size_t first,
+                                                                      const std::size_t end) {
+                for (std::size_t row = first; row < end; ++row)
+                  masses[row] = Number(block.sums[row] * factor - coarse->row_sums[row]) *
+                                coarse->levels[0].transfer.row_sums[row];
+              });
+    add_masses(storage.data());
   }
 
   template <typename Number>
@@ -158,7 +158,7 @@ namespace tideline
     Number *const other = storage.data();
     const auto relax = [&](Number *dst, Number *src, const double weight, const Number *diagonal) {
       pattern->update_ghosts(src);
-      loops.relax(pattern->slices(), values.data(), src, rhs, weight, diagonal, dst);
+      loops.relax(pattern->slices(), values, src, rhs, weight, diagonal, dst);
     };
 
     loops.scale(pattern->n_rows(), weights[0], d, rhs, other);
@@ -169,7 +169,7 @@ namespace tideline
         relax(other, x, 1, nullptr);
         transfer.restrict(levels[0].rhs.data(), other);
         correct(0);
-        transfer.prolong(x, levels[0].x.data());
+        transfer.prolong(x, scale / coarse_scale, levels[0].x.data());
       }
     relax(other, x, weights[0], d);
     relax(x, other, weights[1], d);
@@ -209,7 +209,7 @@ namespace tideline
         const CoarseLevels::Transfer &transfer = coarse->levels[index + 1].transfer;
         transfer.restrict(levels[index + 1].rhs.data(), level.residual.data());
         correct(index + 1);
-        transfer.prolong(x, levels[index + 1].x.data());
+        transfer.prolong(x, 1, levels[index + 1].x.data());
         update_ghosts(*A.partitioner, x);
       }
     for (std::size_t i = n; i-- > 0;)
@@ -253,7 +253,7 @@ namespace tideline
   template class MultigridCycle<float>;
   template class MultigridCycle<double>;
 
-  void Multigrid::reinit(const BlockMatrix                         &matrix,
+  void Multigrid::reinit(const ShiftedMatrix                       &matrix,
                          const unsigned int                         species,
                          const std::shared_ptr<const CoarseLevels> &levels,
                          const Cycle                                cycle,

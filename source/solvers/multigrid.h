@@ -1,6 +1,7 @@
 #ifndef tideline_solvers_multigrid_h
 #define tideline_solvers_multigrid_h
 
+#include "algebra/shifted_matrix.h"
 #include "solvers/coarse_levels.h"
 
 #include <variant>
@@ -22,8 +23,8 @@ namespace tideline
     MultigridCycle(MultigridCycle &&) noexcept;
     ~MultigridCycle();
 
-    /** Copies what it needs of the matrix. */
-    void reinit(const BlockMatrix                  &matrix,
+    /** `matrix` must stay as it is until the last use. */
+    void reinit(const ShiftedMatrix                &matrix,
                 unsigned int                        species,
                 std::shared_ptr<const CoarseLevels> levels,
                 Cycle                               cycle);
@@ -35,8 +36,8 @@ namespace tideline
     void apply(double *x, const double *rhs) const;
 
     /** The block divided by `scale`. */
-    LargeArray<Number> values;
-    double             scale = 1;
+    const Number *values = nullptr;
+    double        scale  = 1;
 
     /** Zero in fixed rows, and scaled so that its product with `values` has a radius below 1. */
     LargeArray<Number> inverse_diagonal;
@@ -59,6 +60,9 @@ namespace tideline
     std::shared_ptr<const CoarseLevels> coarse;
     Cycle                               cycle = Cycle::v;
 
+    /** The coarse levels stand for the block divided by this. */
+    double coarse_scale = 1;
+
     mutable std::vector<Level> levels;
     std::unique_ptr<Factors>   factors;
   };
@@ -67,7 +71,7 @@ namespace tideline
   class Multigrid
   {
   public:
-    void reinit(const BlockMatrix                         &matrix,
+    void reinit(const ShiftedMatrix                       &matrix,
                 unsigned int                               species,
                 const std::shared_ptr<const CoarseLevels> &levels,
                 Cycle                                      cycle,

@@ -215,9 +215,9 @@ namespace tideline
         SolverPlan::Species &species = plan.species.emplace_back();
         species.needs_double =
           !(given.stiffness <= max_single_stiffness && given.contrast < max_single_contrast);
-        species.single_error      = species.needs_double ?
-                                      HUGE_VAL :
-                                      10 * std::numeric_limits<float>::epsilon() * given.stiffness;
+        species.rounded_matrix_error =
+          species.needs_double ? HUGE_VAL : std::numeric_limits<float>::epsilon() * given.stiffness;
+        species.single_error      = 10 * species.rounded_matrix_error;
         species.double_error      = std::numeric_limits<double>::epsilon() * given.stiffness;
         species.cycle_is_reliable = given.advection * std::sqrt(given.diffusion_number) < 1;
         species.may_lose_mean     = mean_is_loose && is_uniform && !facts.has_advection;

@@ -52,6 +52,9 @@ namespace tideline
       /** The relative error that rounding may leave in a solution, in each precision. */
       double single_error = 0;
       double double_error = 0;
+
+      /** The same if only the matrix is rounded to single precision. */
+      double rounded_matrix_error = 0;
     };
 
     /** If a method fails, or its solution is refused, the next one runs. */

@@ -17,12 +17,12 @@ namespace tideline
     method = new_method;
     cycles.assign(multigrids.size(), nullptr);
     if (method.kind == SolverKind::direct)
-      return direct.reinit(system.matrix, method.limit);
+      return direct.reinit(system.matrix.in_double(), method.limit);
     if (method.kind == SolverKind::multigrid && !make_cycles())
       return false;
 
     if (method.kind == SolverKind::ilu)
-      ilu.reinit(system.matrix);
+      ilu.reinit(system.matrix.in_double());
     else if (!uses_conjugate_gradients())
       preconditioner.reinit(system.matrix, cycles);
     else
@@ -40,7 +40,7 @@ namespace tideline
         std::shared_ptr<const CoarseLevels> levels = system.kept_levels[s];
         if (method.levels[s] == Levels::new_ones ||
             (method.levels[s] == Levels::kept_or_new && !levels))
-          levels = std::make_shared<CoarseLevels>(system.matrix, s);
+          levels = std::make_shared<CoarseLevels>(system.matrix.in_double(), s);
         if (!levels)
           continue;
         multigrids[s].reinit(system.matrix,
@@ -59,6 +59,17 @@ namespace tideline
     return system.facts.is_symmetric && !method.uses_gmres && method.kind != SolverKind::direct;
   }
 
+  Precision PreparedMethod::precision_for(const double reduction) const
+  {
+    const auto is_harmless = [&](const SolverPlan::Species &species) {
+      return species.rounded_matrix_error <= reduction;
+    };
+    return reduction >= system.plan.verified_reduction &&
+               std::all_of(system.plan.species.begin(), system.plan.species.end(), is_harmless) ?
+             Precision::single :
+             Precision::full;
+  }
+
   IterationResult PreparedMethod::solve(Vector &x, const Vector &rhs, const double reduction) const
   {
     if (method.kind == SolverKind::direct)
@@ -70,19 +81,20 @@ namespace tideline
     const IterationControl control{reduction, static_cast<std::size_t>(method.limit)};
     if (method.uses_gmres)
       return solve_by_gmres(
-        system.matrix,
+        system.matrix.in_double(),
         x,
         rhs,
         [&](Vector &dst, const Vector &src) {
           if (method.kind == SolverKind::ilu)
             ilu.vmult(dst, src);
           else
-            preconditioner.vmult(dst, src);
+            preconditioner.vmult(dst, src, Precision::full);
         },
         system.sizes,
         control);
     if (!uses_conjugate_gradients())
-      return solve_by_bicgstab(system.matrix, x, rhs, preconditioner, system.sizes, control);
+      return solve_by_bicgstab(
+        system.matrix, precision_for(reduction), x, rhs, preconditioner, system.sizes, control);
 
     const BlockLayout &layout = system.matrix.layout;
     IterationResult    all{true, 0};

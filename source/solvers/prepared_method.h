@@ -17,7 +17,7 @@ namespace tideline
       , diagonals(layout.n_species())
     {}
 
-    BlockMatrix           matrix;
+    ShiftedMatrix         matrix;
     std::vector<Diagonal> diagonals;
     MatrixFacts           facts;
     SolverSettings        settings;
@@ -63,6 +63,9 @@ namespace tideline
     bool make_cycles();
 
     bool uses_conjugate_gradients() const;
+
+    /** Of the matrix in BiCGStab's products. */
+    Precision precision_for(double reduction) const;
 
     const LinearSystem &system;
     SolverMethod        method{};

@@ -14,15 +14,15 @@ namespace tideline
     if (max_entries == 0)
       return;
 
-    BlockMatrix real_part(layout);
-    real_part.combine(alpha.real(), matrices.mass, beta, matrices.stiffness);
+    ShiftedMatrix real_part(layout);
+    real_part.reinit(alpha.real(), matrices.mass, beta, matrices.stiffness, nullptr);
 
     std::optional<CompressedRows> previous;
     for (unsigned int s = 0; s < layout.n_species(); ++s)
       {
         SparseMatrix imaginary_part(layout.pattern(s));
         imaginary_part.combine(alpha.imag(), matrices.mass[s], 0, matrices.mass[s]);
-        CompressedRows rows(real_part, s, 1, is_complex ? &imaginary_part : nullptr);
+        CompressedRows rows(real_part.in_double(), s, 1, is_complex ? &imaginary_part : nullptr);
         if (previous == rows)
           {
             blocks.push_back(blocks.back());

@@ -37,12 +37,22 @@ namespace tideline
 
     std::shared_ptr<const Solver> solver(const double alpha, const double beta) const override
     {
-      const auto result = solvers.acquire(K->layout);
-      result->reinit(alpha, M, beta, *K, hints);
-      return result;
+      const auto parts =
+        std::make_shared<Parts>(Parts{solvers.acquire(K->layout), owner_of_mass, K});
+      BlockSolver::Hints own = hints;
+      own.keeps_matrices     = true;
+      parts->solver->reinit(alpha, M, beta, *K, own);
+      return {parts, parts->solver.get()};
     }
 
   private:
+    /** A solver, with the matrices that it reads. */
+    struct Parts
+    {
+      std::shared_ptr<BlockSolver> solver;
+      std::shared_ptr<const void>  mass, stiffness;
+    };
+
     Pool<BlockSolver>                       &solvers;
     const std::shared_ptr<const void>        owner_of_mass;
     const BlockDiagonal                      M;

@@ -267,6 +267,9 @@ namespace tideline
   {
     if (!std::exchange(is_committed, true))
       integrator.accept(previous);
+
+    // The next attempt can use the storage of these matrices, which is still in the cache.
+    previous.snapshot.reset();
   }
 
   void Stepper::serialize(Archive &archive)

@@ -24,8 +24,8 @@ int main(int argc, char **argv)
   const kernels::Slices slices = S.layout.pattern(0).slices();
   double                bytes  = 2. * sizeof(double) * double(slices.n_rows);
   for (std::size_t i = 0; i < slices.n_rows / kernels::slice_height; ++i)
-    bytes += 8 + 8.5 * (slices.band_ends[i] - slices.starts[i]) +
-             12. * (slices.starts[i + 1] - slices.band_ends[i]);
+    bytes += 12 + 8.5 * (slices.band_ends[i] - slices.starts[i]) +
+             10.5 * (slices.starts[i + 1] - slices.band_ends[i]);
 
   const std::size_t  n = 20000000;
   LargeArray<double> a(n), b(n, 1), c(n, 2), src(slices.n_rows, 1), dst(slices.n_rows);

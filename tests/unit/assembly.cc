@@ -58,7 +58,13 @@ namespace tideline::test
       ours[6] = ours[1];
       if (EdgeAssembler::suits(mesh))
         {
-          EdgeAssembler(mesh, pattern).assemble(mesh.nodes, JxW, ours[5], false, {{&ours[6], 0.7}});
+          LargeArray<double> row_sums;
+          EXPECT_TRUE(EdgeAssembler(mesh, pattern)
+                        .assemble(mesh.nodes, {JxW, ours[5], false, row_sums, {{&ours[6], 0.7}}}));
+          std::vector<double> expected(pattern.n_rows());
+          ours[5].sum_rows(expected.data());
+          row_sums.resize(expected.size());
+          EXPECT_THAT(row_sums, testing::Pointwise(testing::DoubleNear(1e-14), expected));
         }
 
       dealii::Triangulation<dim, spacedim> triangulation;

@@ -1,4 +1,5 @@
 #include "formula/compose.h"
+#include "formula/formula_list.h"
 #include "formula/scope.h"
 #include "support/case.h"
 
@@ -236,6 +237,30 @@ namespace tideline::test
           << text;
       }
   }
+
+  TEST(FormulaList, GivesTheBitsOfEachFormulaAtEachPoint)
+  {
+    const std::vector<Formula> formulas = {parse("x*cos(t*y) - y*sin(t*y)"),
+                                           parse("x*sin(t*y) + y*cos(t*y)"),
+                                           parse("sin(t*y)"),
+                                           parse("y"),
+                                           parse("exp(t)"),
+                                           parse("(x + y)*(x + y) + if(x < y, x + y, t)")};
+    Points                     points(2, 20001), results(formulas.size(), points.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      {
+        points[0][i] = std::sin(double(i));
+        points[1][i] = std::cos(3. * double(i));
+      }
+    FormulaList(formulas).evaluate(Arguments().set("t", 0.7).set_current(points), results);
+    for (unsigned int k = 0; k < formulas.size(); ++k)
+      for (std::size_t i = 0; i < points.size(); i += 50)
+        ASSERT_EQ(results[k][i],
+                  formulas[k].value(
+                    Arguments().set("t", 0.7).set("x", points[0][i]).set("y", points[1][i])))
+          << k << " " << i;
+  }
+
   // Fuzzing found this.
   TEST(Formula, BesselFunctionsOfHugeOrderAreNotFinite)
   {

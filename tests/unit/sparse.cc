@@ -68,6 +68,113 @@ namespace tideline::test
     hwy::SetSupportedTargetsForTest(0);
   }
 
+  TEST(SparseMatrix, ReachesColumnsAtAnyDistance)
+  {
+    // Distances beyond 32,767 do not fit one strip. Column 0 is also what padding could point to.
+    std::mt19937       generator(4);
+    const unsigned int n     = 100003;
+    Graph              graph = random_graph(n, generator);
+    for (unsigned int row = 5; row < n; row += 7)
+      graph[row].push_back(0);
+    std::vector<double> x(n);
+    std::generate(x.begin(), x.end(), [&] { return random_number(generator); });
+
+    const auto partitioner = [&] { return std::make_shared<SlicedPattern::Partitioner>(n); };
+    for (const SlicedPattern &pattern :
+         {pattern_of(graph), SlicedPattern(graph, partitioner(), partitioner())})
+      {
+        SparseMatrix        matrix(pattern);
+        std::vector<double> expected(n, 0);
+        for (unsigned int row = 0; row < n; ++row)
+          for (const unsigned int column : graph[row])
+            {
+              const double value = random_number(generator);
+              matrix[pattern.slot(row, column)] += value;
+              expected[row] += value * x[column];
+            }
+        for (const std::int64_t target : hwy::SupportedAndGeneratedTargets())
+          {
+            hwy::SetSupportedTargetsForTest(target);
+            std::vector<double> product(n, 0);
+            matrix.vmult_add(product.data(), 1, x.data());
+            hwy::SetSupportedTargetsForTest(0);
+            EXPECT_TRUE(
+              std::equal(product.begin(),
+                         product.end(),
+                         expected.begin(),
+                         [](const double a, const double b) { return std::abs(a - b) < 1e-13; }))
+              << hwy::TargetName(target) << " " << pattern.is_square();
+          }
+      }
+  }
+
+  TEST(SparseMatrix, GivesTheSameBitsInOnePassAsInTwo)
+  {
+    std::mt19937        generator(5);
+    const SlicedPattern pattern = pattern_of(random_graph(203, generator));
+    SparseMatrix        M(pattern), S(pattern);
+    for (std::size_t slot = 0; slot < pattern.n_slots(); ++slot)
+      {
+        M[slot] = random_number(generator);
+        S[slot] = random_number(generator);
+      }
+    std::vector<double> x(pattern.n_rows());
+    std::generate(x.begin(), x.end(), [&] { return random_number(generator); });
+    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets())
+      {
+        hwy::SetSupportedTargetsForTest(target);
+        std::vector<double> mass(x.size()), flow(x.size()), mass_alone(x.size()),
+          flow_alone(x.size(), 0);
+        M.vmult_beside(mass.data(), S, flow.data(), x.data());
+        M.vmult(mass_alone.data(), x.data());
+        S.vmult_add_by_differences(flow_alone.data(), 1, x.data(), SparseMatrix::RowSums::zero);
+        hwy::SetSupportedTargetsForTest(0);
+        EXPECT_EQ(mass, mass_alone) << hwy::TargetName(target);
+        EXPECT_EQ(flow, flow_alone) << hwy::TargetName(target);
+      }
+  }
+
+  TEST(ShiftedMatrix, KeepsSevenDigitsInSinglePrecisionInAnyUnits)
+  {
+    std::mt19937         generator(6);
+    const BlockLayout    layout{pattern_of(random_graph(203, generator)), {{}, {}}, 2};
+    const SlicedPattern &pattern = layout.pattern(0);
+    for (const double size : {1e-70, 1., 1e70})
+      for (const double ratio : {1e-50, 1., 1e50})
+        for (const std::int64_t target : hwy::SupportedAndGeneratedTargets())
+          {
+            // The species meet at a single node, and their sizes differ by `ratio`.
+            SparseMatrix M(pattern);
+            BlockMatrix  K(layout);
+            pattern.for_each_entry(
+              [&](const unsigned int row, const unsigned int column, std::size_t /*slot*/) {
+                for (SparseMatrix *matrix : {&M, &K.block(0, 0), &K.block(1, 1)})
+                  (*matrix)[pattern.slot(row, column)] = size * random_number(generator);
+              });
+            K.block(0, 1)[pattern.slot(100, 100)] = size / ratio;
+            K.block(1, 0)[pattern.slot(100, 100)] = size * ratio;
+            Vector x = layout.make_vector(), expected = x, product = x;
+            for (std::size_t i = 0; i < x.size(); ++i)
+              x[i] = (1 + random_number(generator)) * (i < pattern.n_rows() ? 1 : ratio);
+            layout.apply_to_each(M, expected, x);
+            K.vmult(product, x);
+            expected.sadd(2, 3, product);
+
+            hwy::SetSupportedTargetsForTest(target);
+            ShiftedMatrix A(layout);
+            A.reinit(2, M, 3, K, nullptr);
+            for (const auto &[precision, error] :
+                 {std::pair{Precision::single, 1e-7}, {Precision::full, 1e-14}})
+              {
+                A.vmult(product, x, precision);
+                for (std::size_t i = 0; i < x.size(); ++i)
+                  EXPECT_NEAR(product[i] / expected[i], 1, error)
+                    << size << " " << ratio << " " << hwy::TargetName(target);
+              }
+            hwy::SetSupportedTargetsForTest(0);
+          }
+  }
+
   TEST(BlockSolver, EachMethodSolvesToItsReduction)
   {
     for (const SolverKind forced :
@@ -104,7 +211,9 @@ namespace tideline::test
                   exact.begin(), exact.end(), [&] { return random_number(generator) - 0.5; });
                 layout.clear_fixed_rows(exact);
                 BlockMatrix A(layout);
-                A.combine(2 * scale, M, 3 * scale, K);
+                for (const unsigned int s : {0, 1})
+                  A.block(s, s).combine(2 * scale, M, 0, M);
+                A.add(3 * scale, K);
                 Vector rhs = exact;
                 Vector x   = exact;
                 A.vmult(rhs, exact);
@@ -188,5 +297,34 @@ namespace tideline::test
     for (std::size_t slice = 0; slice * kernels::slice_height < slices.n_rows; ++slice)
       in_bands += slices.band_ends[slice] - slices.starts[slice];
     EXPECT_GT(in_bands, 0.85 * double(pattern.n_slots()));
+  }
+
+  TEST(Ordering, LeavesLittlePaddingWhereThereAreNoBands)
+  {
+    std::mt19937 generator(7);
+    Graph        graph(5000);
+    for (unsigned int row = 0; row < graph.size(); ++row)
+      for (unsigned int column = row + 1; column < std::min<std::size_t>(row + 100, graph.size());
+           ++column)
+        if (generator() % 14 == 0)
+          {
+            graph[row].push_back(column);
+            graph[column].push_back(row);
+          }
+
+    const std::vector<unsigned int> order = order_by_fronts(graph);
+    std::vector<unsigned int>       rank(order.size());
+    for (unsigned int i = 0; i < order.size(); ++i)
+      rank[order[i]] = i;
+    Graph  ordered(graph.size());
+    double n_entries = 0;
+    for (unsigned int row = 0; row < graph.size(); ++row)
+      {
+        for (const unsigned int column : graph[row])
+          ordered[rank[row]].push_back(rank[column]);
+        n_entries += 1 + double(graph[row].size());
+      }
+    EXPECT_GT(double(pattern_of(graph).n_slots()), 1.3 * n_entries);
+    EXPECT_LT(double(pattern_of(ordered).n_slots()), 1.1 * n_entries);
   }
 } // namespace tideline::test

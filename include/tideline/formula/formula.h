@@ -39,7 +39,7 @@ namespace tideline
 
     std::map<std::string, Value> values;
 
-    friend class Formula;
+    friend class Tape;
   };
 
   /**
@@ -74,11 +74,6 @@ namespace tideline
     void evaluate(const Arguments &arguments, std::size_t n, double *results) const;
 
   private:
-    void evaluate_range(const Arguments &arguments,
-                        std::size_t      begin,
-                        std::size_t      end,
-                        double          *results) const;
-
     std::shared_ptr<const Tape> tape;
 
     friend class TapeBuilder;

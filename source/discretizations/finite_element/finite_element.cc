@@ -224,6 +224,14 @@ namespace tideline::finite_element
         return {positions_of(state), std::move(fields)};
       }
 
+      NodalValues nodal_values_at(const State                     &state,
+                                  const std::vector<unsigned int> &nodes) const override
+      {
+        thread_local NodalFields fields;
+        now->space.spread(state.u, fields);
+        return select(positions_of(state), fields, nodes);
+      }
+
       WholeField gather(const State &state, const std::string &species) const override
       {
         return gather_species(now->space, nodal_values(state), species);

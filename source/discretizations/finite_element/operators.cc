@@ -90,9 +90,11 @@ namespace tideline::finite_element
         others.push_back(&diffusion);
 
     thread_local std::vector<double> unused;
+    bool                             are_positive = false;
     for (const Subdomain *where : with_mass)
       if (SparseMatrix &matrix = mass[*where]; where->is_whole && space.edges)
-        space.edges->assemble(positions, JxW[where], matrix, space.lumped, laplacians);
+        are_positive = space.edges->assemble(
+          positions, {JxW[where], matrix, space.lumped, lumped_masses, laplacians});
       else
         {
           matrix.clear();
@@ -101,7 +103,7 @@ namespace tideline::finite_element
         }
     if (supports.count(&space.whole) == 0)
       space.whole.assembler->volumes(positions, JxW[&space.whole]);
-    check_cells(time);
+    check_cells(time, are_positive);
     mass.collect();
 
     // Diffusion that depends on the species is part of F, and leaves its block empty.
@@ -116,12 +118,15 @@ namespace tideline::finite_element
       }
   }
 
-  void Operators::check_cells(const double time) const
+  void Operators::check_cells(const double time, const bool are_positive) const
   {
     const std::vector<double>  &volumes = JxW.at(&space.whole);
     std::optional<unsigned int> node    = space.folds.find(positions);
-    if (const auto bad = std::find_if(
-          volumes.begin(), volumes.end(), [](const double volume) { return !(volume > 0); });
+    if (const auto bad = are_positive ?
+                           volumes.end() :
+                           std::find_if(volumes.begin(),
+                                        volumes.end(),
+                                        [](const double volume) { return !(volume > 0); });
         bad != volumes.end())
       node =
         space.mesh.cells[(bad - volumes.begin()) / space.whole.assembler->points_per_cell()][0];
@@ -245,6 +250,15 @@ namespace tideline::finite_element
     std::vector<double> sums(2 * n + 1, 0);
     for (unsigned int b = 0; b < n; ++b)
       {
+        // On linear simplices the diagonal is a multiple of the row sums.
+        if (!lumped_masses.empty() && &mass.by_block[b] == &mass.at(space.whole))
+          {
+            const kernels::Term known{1, lumped_masses.data()};
+            for (Vector *vector : {&mass_row_sums, &weights})
+              kernels::combine(layout.n_rows(b), &known, 1, layout.part(*vector, b));
+            sums[b] = sums[n + b] = kernels::sum(layout.n_rows(b), known.values);
+            continue;
+          }
         mass.by_block[b].sum_rows(layout.part(mass_row_sums, b));
         mass.by_block[b].copy_diagonal(layout.part(weights, b));
         sums[b]     = kernels::sum(layout.n_rows(b), layout.part(mass_row_sums, b));
@@ -257,10 +271,9 @@ namespace tideline::finite_element
 
     // Row sums can be zero or negative, but the diagonal is always positive.
     for (unsigned int b = 0; b < n; ++b)
-      {
-        const kernels::Term scaled{sums[b] / sums[n + b], layout.part(weights, b)};
+      if (const kernels::Term scaled{sums[b] / sums[n + b], layout.part(weights, b)};
+          scaled.factor != 1)
         kernels::combine(layout.n_rows(b), &scaled, 1, layout.part(weights, b));
-      }
   }
 
   double Operators::own_measure(const Subdomain &where) const
@@ -276,7 +289,11 @@ namespace tideline::finite_element
   const Solver &Operators::mass_solver() const
   {
     if (!std::exchange(inverse_mass_is_ready, true))
-      inverse_mass.reinit(1, mass.by_block, 0, stiffness, {});
+      {
+        BlockSolver::Hints hints;
+        hints.keeps_matrices = true;
+        inverse_mass.reinit(1, mass.by_block, 0, stiffness, hints);
+      }
     return inverse_mass;
   }
 

@@ -85,7 +85,8 @@ namespace tideline::finite_element
     /** Sets `JxW`, `mass`, and the diffusion in `stiffness`. */
     void assemble_cells(double time, const Diffusions &diffusions);
 
-    void check_cells(double time) const;
+    /** The volumes need no search if it is known that they `are_positive`. */
+    void check_cells(double time, bool are_positive) const;
 
     /** Sets `advection`, and adds it to `stiffness`. */
     void assemble_advection(double time, const Transport &transport);
@@ -99,6 +100,9 @@ namespace tideline::finite_element
 
     /** The subdomains that need a mass matrix, and those of them on which a species lives. */
     std::set<const Subdomain *> with_mass, supports;
+
+    /** The row sums of the whole mesh's mass matrix, if an EdgeAssembler made it. */
+    LargeArray<double> lumped_masses;
 
     // Most integrators never solve with M alone.
     mutable BlockSolver inverse_mass;

@@ -40,6 +40,24 @@ namespace tideline::finite_element
   void SemiDiscrete::View::apply_stiffness_precisely(Vector &dst, const Vector &src) const
   {
     stiffness->vmult_by_differences(dst, src, SparseMatrix::RowSums::zero);
+    add_row_sums(dst, src);
+  }
+
+  void SemiDiscrete::View::apply_both(const Snapshot & /*self*/,
+                                      Vector       &of_mass,
+                                      Vector       &dst,
+                                      const Vector &src) const
+  {
+    const BlockLayout &layout = space.layout;
+    for (unsigned int b = 0; b < layout.n_species(); ++b)
+      operators.mass.by_block[b].vmult_beside(
+        layout.part(of_mass, b), *stiffness->find(b, b), layout.part(dst, b), layout.part(src, b));
+    layout.clear_fixed_rows(of_mass);
+    add_row_sums(dst, src);
+  }
+
+  void SemiDiscrete::View::add_row_sums(Vector &dst, const Vector &src) const
+  {
     const Vector &row_sums = stiffness_row_sums();
     for (std::size_t i = 0, n = row_sums.locally_owned_size(); i < n; ++i)
       dst.begin()[i] += row_sums.begin()[i] * src.begin()[i];

@@ -46,6 +46,11 @@ namespace tideline::finite_element
 
     void apply_stiffness_precisely(Vector &dst, const Vector &src) const override;
 
+    void apply_both(const Snapshot &self,
+                    Vector         &of_mass,
+                    Vector         &dst,
+                    const Vector   &src) const override;
+
     std::shared_ptr<const Linearization> without_forcing() const override;
 
     double max_growth(const Snapshot &other) const override;
@@ -63,6 +68,9 @@ namespace tideline::finite_element
     {
       return modified_row_sums ? *modified_row_sums : operators.stiffness_row_sums;
     }
+
+    /** Turns a product of S by differences into the whole one. */
+    void add_row_sums(Vector &dst, const Vector &src) const;
 
     /** A matrix from the pool that holds a multiple of S. */
     std::shared_ptr<BlockMatrix> copy_stiffness(double factor) const;

@@ -63,7 +63,8 @@ namespace tideline
   {
     Integrator::initialize(new_system);
     starter.initialize(new_system);
-    control = {};
+    control      = {};
+    is_corrected = false;
     times.resize(1);
     conserved.resize(1);
     lumped.resize(1);
@@ -99,13 +100,11 @@ namespace tideline
     // Reactions may amplify the iteration error, so the solves are tighter with them.
     const bool reacts = system->properties().forcing >= System::Forcing::linear;
     accuracy          = step_accuracy * (is_adaptive && reacts ? 1 / error_margin : 1);
-    times[0]          = from.time();
-    conserved[0].reinit(from.u, true);
-    lumped[0].reinit(from.u, true);
-    tideline::conserved(conserved[0], *from.snapshot, from.u);
-    multiply(lumped[0], from.u, from.snapshot->weights());
+    remember(from);
+    corrector.release();
+    starter.release();
     ImplicitStages::Stage &end = corrector.stages[0];
-    end.snapshot.reset();
+    is_corrected               = false;
     if (uses_starter(time))
       {
         starter.attempt(from, time, accuracy, to, error);
@@ -115,9 +114,9 @@ namespace tideline
       }
 
     end.snapshot = system->at(time);
-    end.u.reinit(from.u, true);
-    combine(end.u, polynomial(order() + 1, time));
-    divide(end.u, end.u, end.snapshot->weights());
+    predicted.reinit(from.u, true);
+    predict(predicted, order());
+    end.u = predicted;
 
     std::vector<double> nodes = latest_times(order());
     nodes.push_back(time);
@@ -130,11 +129,27 @@ namespace tideline
     corrector.solve(
       known, 1 / derivative_weights.back(), accuracy, system->properties(), error != nullptr);
     end.linearization.reset();
+    is_corrected = true;
 
     to.snapshot = end.snapshot;
     to.u        = end.u;
     if (error != nullptr)
-      estimate(*error, order());
+      estimate(*error, predicted, order());
+  }
+
+  void Bdf::remember(const State &from)
+  {
+    times[0] = from.time();
+    conserved[0].reinit(from.u, true);
+    lumped[0].reinit(from.u, true);
+    multiply(lumped[0], from.u, from.snapshot->weights());
+
+    // The corrector has M u already, unless the state was changed after it.
+    if (ImplicitStages::Stage &end = corrector.stages[0];
+        is_corrected && end.snapshot == from.snapshot && are_equal(end.u, from.u))
+      conserved[0].swap(end.y);
+    else
+      tideline::conserved(conserved[0], *from.snapshot, from.u);
   }
 
   std::vector<double> Bdf::latest_times(const unsigned int n) const
@@ -142,31 +157,30 @@ namespace tideline
     return {times.begin(), times.begin() + n};
   }
 
-  std::vector<Multiple> Bdf::polynomial(const unsigned int n, const double time) const
+  void Bdf::predict(Vector &u, const unsigned int of_order) const
   {
-    const std::vector<double> weights = lagrange_derivatives(latest_times(n), time)[0];
-    std::vector<Multiple>     terms;
-    for (unsigned int j = 0; j < n; ++j)
+    const Snapshot           &end = *corrector.stages[0].snapshot;
+    const std::vector<double> weights =
+      lagrange_derivatives(latest_times(of_order + 1), end.time())[0];
+    std::vector<Multiple> terms;
+    for (unsigned int j = 0; j <= of_order; ++j)
       terms.emplace_back(weights[j], lumped[j]);
-    return terms;
+    combine(u, terms, end.weights());
+    if (end.capabilities().general_form == nullptr)
+      end.constrain(u);
   }
 
-  void Bdf::estimate(Vector &error, const unsigned int of_order) const
+  void Bdf::estimate(Vector &error, const Vector &prediction, const unsigned int of_order) const
   {
     const ImplicitStages::Stage &end  = corrector.stages[0];
     const double                 time = end.snapshot->time();
-    combine(error, polynomial(of_order + 1, time));
-    divide(error, error, end.snapshot->weights());
-    const capability::GeneralForm *const form = end.snapshot->capabilities().general_form;
-    if (form == nullptr)
-      end.snapshot->constrain(error);
 
     // The error constant is h/(t - t_k). Its lower bound 1/(2(k + 1)) lets a short step still
     // detect a discontinuity.
     const double constant =
       error_margin * std::max(0.5 / (of_order + 1), (time - times[0]) / (time - times[of_order]));
-    combine(error, {{constant, end.u}, {-constant, error}});
-    if (form != nullptr)
+    combine(error, {{constant, end.u}, {-constant, prediction}});
+    if (const capability::GeneralForm *const form = end.snapshot->capabilities().general_form)
       form->clear_prescribed(error);
   }
 
@@ -178,7 +192,10 @@ namespace tideline
     control.update(end.snapshot->time() - times[0],
                    std::min<unsigned int>(max_order, times.size() - 1),
                    [&](const unsigned int other) {
-                     estimate(error, other);
+                     const bool is_known = is_corrected && other == order();
+                     if (!is_known)
+                       predict(error, other);
+                     estimate(error, is_known ? predicted : *error, other);
                      weigh_error(error, *end.snapshot, end.u);
                      return norm(error);
                    });

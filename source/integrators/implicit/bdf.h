@@ -52,11 +52,14 @@ namespace tideline
     /** The first `n` of `times`. */
     std::vector<double> latest_times(unsigned int n) const;
 
-    /** The terms that give u times the lumped mass at `time`, from its `n` latest values. */
-    std::vector<Multiple> polynomial(unsigned int n, double time) const;
+    /** Makes `from` the newest entry of the history. */
+    void remember(const State &from);
+
+    /** Extrapolates the history to the end of the attempt, by a polynomial of this degree. */
+    void predict(Vector &u, unsigned int of_order) const;
 
     /** Estimates the local error of the formula of this order in the step just attempted. */
-    void estimate(Vector &error, unsigned int of_order) const;
+    void estimate(Vector &error, const Vector &prediction, unsigned int of_order) const;
 
     /** Chooses the order of the next step, from the errors of the one just attempted. */
     void choose_order();
@@ -72,6 +75,11 @@ namespace tideline
     /** Holds the end of the last attempt. */
     ImplicitStages corrector;
     Accuracy       accuracy;
+
+    /** Whether the corrector made the last attempt, and not the starter; and then its first guess.
+     */
+    bool   is_corrected = false;
+    Vector predicted;
 
     /**
      * The history: the start of the last attempt, and then the states before it. `conserved` holds

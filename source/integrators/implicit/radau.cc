@@ -85,12 +85,11 @@ namespace tideline
     tau = time - from.time();
     y.reinit(from.u, true);
     conserved(y, *from.snapshot, from.u);
+    release();
     for (std::size_t i = 0; i < collocation.stages.size(); ++i)
       {
         ImplicitStages::Stage &stage = collocation.stages[i];
-        stage.linearization.reset();
-        stage.snapshot.reset();
-        stage.snapshot = system->at(time - (1 - nodes[i + 1]) * tau);
+        stage.snapshot               = system->at(time - (1 - nodes[i + 1]) * tau);
         predict(stage, from);
       }
     collocation.solve(y, tau, accuracy, system->properties(), /*may_give_up=*/error != nullptr);
@@ -110,8 +109,7 @@ namespace tideline
     std::vector<Multiple>     terms;
     for (std::size_t j = 0; j < weights.size(); ++j)
       terms.emplace_back(weights[j], past_values[j]);
-    combine(stage.u, terms);
-    divide(stage.u, stage.u, stage.snapshot->weights());
+    combine(stage.u, terms, stage.snapshot->weights());
   }
 
   void Radau::estimate(const State &from, Vector &error) const

@@ -38,6 +38,9 @@ namespace tideline
 
     void serialize(Archive &archive) override;
 
+    /** Lets go of the last attempt's matrices. */
+    void release() { collocation.release(); }
+
   private:
     void predict(ImplicitStages::Stage &stage, const State &from) const;
 

@@ -63,7 +63,7 @@ namespace tideline
     };
     // A basis vector's coefficient is about the error before it, so later solves may be looser.
     const auto reduction = [&](const double size, const double error) {
-      return std::clamp(0.1 * allowed(size) / error, rounding_error, loosest_reduction);
+      return std::clamp(0.3 * allowed(size) / error, rounding_error, loosest_reduction);
     };
 
     H.clear();

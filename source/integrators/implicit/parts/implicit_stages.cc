@@ -49,7 +49,6 @@ namespace tideline
           residuals[i].reinit(y, true);
           stage.y.reinit(y, true);
           stage.snapshot->constrain(stage.u);
-          stage.snapshot->apply_mass(stage.y, stage.u);
         }
     }
 
@@ -91,7 +90,8 @@ namespace tideline
         }
     }
 
-    /** Sweeps over the stages. `residuals` then holds M times their corrections. */
+    /** Sweeps over the stages. `residuals` then holds M times the corrections of all but the last.
+     */
     double correct(const double reduction) override
     {
       double largest = 1e-100;
@@ -108,8 +108,10 @@ namespace tideline
           largest = std::max(largest, record_correction(i));
 
           Stage &stage = stages[i];
-          stage.snapshot->apply_mass(residuals[i], correction);
           combine(stage.u, {{1, stage.u}, {1, correction}});
+          if (i + 1 == stages.size())
+            break;
+          stage.snapshot->apply_mass(residuals[i], correction);
           combine(stage.y, {{1, stage.y}, {1, residuals[i]}});
         }
       return largest;
@@ -144,10 +146,16 @@ namespace tideline
     void update_residuals()
     {
       for (std::size_t i = 0; i < stages.size(); ++i)
+        if (Stage &stage = stages[i]; i < n_known_products)
+          apply_stiffness_precisely(residuals[i], *stage.snapshot, stage.u);
+        else
+          apply_mass_and_stiffness(stage.y, residuals[i], *stage.snapshot, stage.u);
+      n_known_products = stages.size() - 1;
+
+      for (std::size_t i = 0; i < stages.size(); ++i)
         {
-          Vector &residual = residuals[i];
-          apply_stiffness_precisely(residual, *stages[i].snapshot, stages[i].u);
-          std::vector<Multiple> terms = {{-tau, residual}, {0, y}};
+          Vector               &residual = residuals[i];
+          std::vector<Multiple> terms    = {{-tau, residual}, {0, y}};
           for (std::size_t j = 0; j < stages.size(); ++j)
             {
               terms[1].factor += W[i][j];
@@ -204,6 +212,9 @@ namespace tideline
     const Accuracy       accuracy;
     const unsigned int   n_species;
 
+    /** So many stages have their M u already, since a sweep needs M times their corrections. */
+    std::size_t n_known_products = 0;
+
     /** The error norm at the current iterate, and the latest correction of the last stage. */
     std::optional<ErrorNorm> norm;
     const Scratch            correction;
@@ -239,6 +250,15 @@ namespace tideline
               mixing.G[row][i] -= of_row * mixing.G[pivot][i];
             }
         }
+  }
+
+  void ImplicitStages::release()
+  {
+    for (Stage &stage : stages)
+      {
+        stage.linearization.reset();
+        stage.snapshot.reset();
+      }
   }
 
   void ImplicitStages::solve(const Vector             &y,

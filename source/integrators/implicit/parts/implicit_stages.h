@@ -48,6 +48,9 @@ namespace tideline
                const System::Properties &properties,
                bool                      may_give_up = false);
 
+    /** Lets go of the stages' matrices, so that their storage can be used again. */
+    void release();
+
     std::vector<Stage> stages;
 
   private:
