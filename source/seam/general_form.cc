@@ -92,7 +92,13 @@ namespace tideline
     const Scratch    noise(state.u), of_q(state.u), of_f(state.u);
     std::minstd_rand signs;
     const auto scramble = [&](const double value) { return signs() % 2 == 0 ? value : -value; };
-    std::transform(state.u.begin(), state.u.end(), noise->begin(), scramble);
+
+    // Solves spread rounding errors over a block, also to where its values are far smaller.
+    const std::vector<std::size_t> &starts = *state.snapshot->species_starts();
+    const std::vector<double> sizes = species_sizes(*state.snapshot, state.u, starts.size() - 1);
+    for (std::size_t b = 0; b < sizes.size(); ++b)
+      for (std::size_t i = starts[b]; i < starts[b + 1]; ++i)
+        noise->begin()[i] = scramble(std::abs(state.u.begin()[i]) + 0.01 * sizes[b]);
     apply_capacity(of_q, *state.snapshot, linearization, noise);
     linearization.apply(of_f, noise);
     conserved(noise, *state.snapshot, state.u);
@@ -110,6 +116,6 @@ namespace tideline
                             scramble(alpha * std::abs(q) + beta * std::abs(f));
                    });
     solver.solve(noise, of_f, 0.1);
-    return species_sizes(*state.snapshot, noise, state.snapshot->species_starts()->size() - 1);
+    return species_sizes(*state.snapshot, noise, sizes.size());
   }
 } // namespace tideline

@@ -56,8 +56,16 @@ namespace tideline
             sizes[b] = sizes[b] <= noise[b] ? 0 : sizes[b];
           return norm.of_sizes(sizes);
         };
+        const auto find_noise = [&] {
+          // A variable also inherits the noise of the species that feed it.
+          std::vector<double>       own = rounding_noise(state, *linearization, *solver, 1, tau);
+          const std::vector<double> fed = form.least_sizes(state.u, {tolerance, 1, own}, 0);
+          for (unsigned int b = 0; b < n_blocks; ++b)
+            own[b] = std::max(own[b], tolerance * fed[b]);
+          return own;
+        };
         if (n > 0)
-          noise = rounding_noise(state, *linearization, *solver, 1, tau);
+          noise = find_noise();
         const double size = size_of(correction, state.u);
         if (size <= 1)
           return linearization->capacity()->add_correction(state.u, correction);
@@ -77,7 +85,7 @@ namespace tideline
                 solve_at(next, trial.u);
                 if (size_of(next, trial.u) < size)
                   break;
-                noise = rounding_noise(state, *linearization, *solver, 1, tau);
+                noise = find_noise();
                 if (size_of(next, trial.u) <= std::max(1., size_of(correction, state.u)))
                   break;
               }

@@ -303,6 +303,20 @@ namespace tideline::test
                              "Variable Q/Rate=outflow(v, xmax)"});
     EXPECT_NEAR(number(run.solve(), "J"), 0.219295, 5e-6);
     EXPECT_NEAR(number(run, "Q"), 0.0968042, 1e-6);
+
+    // At the start v and Q are rounding errors, which each mesh makes differently.
+    for (const std::string degree : {"2", "3"})
+      for (const std::string n : {"32", "56", "64", "88", "120"})
+        EXPECT_NEAR(number(Case(slab + Settings{"Discretization/Degree=" + degree,
+                                                "Mesh/box/Subdivisions=" + n,
+                                                "Variables=Q",
+                                                "Variable Q/Rate=outflow(v, xmax)"})
+                             .solve(),
+                           "Q"),
+                    0.0968042,
+                    1e-5)
+          << degree << " " << n;
+
     const Case steady(slab + Settings{"Time/Steady=true"});
     EXPECT_NEAR(number(steady, "J"), 2. / 7, 1e-9);
     EXPECT_NEAR(number(steady, "through"), 2. / 7, 1e-9);

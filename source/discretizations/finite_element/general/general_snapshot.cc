@@ -129,7 +129,7 @@ namespace tideline::finite_element
               model.variables[v].is_algebraic ? relaxation : std::min(elapsed, relaxation);
             const double fed =
               model.is_outflow(k) ?
-                memory / elapsed *
+                (memory == elapsed ? 1 : memory / elapsed) *
                   contents[space.block_of(
                     space.placement.integrands[k - model.variables.size()].species)] :
                 memory * (system.integrals.size(k, scene) +
