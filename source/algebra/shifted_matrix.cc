@@ -108,9 +108,13 @@ namespace tideline
     rounded.values.resize(pattern.n_slots());
     if (row == column)
       {
-        for (LargeArray<double> *vector : {&rounded.diagonal, &rounded.sums, &rounded.sizes})
+        for (LargeArray<double> *vector :
+             {&rounded.diagonal, &rounded.first_diagonal, &rounded.sums, &rounded.sizes})
           vector->resize(pattern.n_rows());
-        figures = {rounded.diagonal.data(), rounded.sums.data(), rounded.sizes.data()};
+        figures = {rounded.diagonal.data(),
+                   rounded.first_diagonal.data(),
+                   rounded.sums.data(),
+                   rounded.sizes.data()};
       }
 
     // A few rows tell the scale, unless they miss the only places where two species meet.

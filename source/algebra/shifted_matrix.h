@@ -26,7 +26,7 @@ namespace tideline
       double            scale = 1;
 
       /** Of a block on the diagonal, before rounding. See kernels::RowFigures. */
-      LargeArray<double> diagonal, sums, sizes;
+      LargeArray<double> diagonal, first_diagonal, sums, sizes;
     };
 
     explicit ShiftedMatrix(const BlockLayout &layout);

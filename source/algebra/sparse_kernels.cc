@@ -243,6 +243,7 @@ namespace tideline::kernels::HWY_NAMESPACE::sparse
           if (figures.diagonal != nullptr)
             {
               hn::StoreU(entries_at(first), tag, figures.diagonal + i);
+              hn::StoreU(hn::LoadU(tag, matrix.A + first), tag, figures.first_diagonal + i);
               hn::StoreU(sum, tag, figures.sums + i);
               hn::StoreU(size, tag, figures.sizes + i);
             }

@@ -27,12 +27,14 @@ namespace tideline::kernels
     const double *B;
   };
 
-  /** For each row: its first entry, its sum, and the sum of its absolute values. */
+  /** For each row of a MatrixSum: its diagonal and that of A, its sum, and that of its absolute
+   * values. */
   struct RowFigures
   {
-    double *diagonal = nullptr;
-    double *sums     = nullptr;
-    double *sizes    = nullptr;
+    double *diagonal       = nullptr;
+    double *first_diagonal = nullptr;
+    double *sums           = nullptr;
+    double *sizes          = nullptr;
   };
 
   /**

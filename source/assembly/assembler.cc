@@ -135,12 +135,20 @@ namespace tideline
                        const unsigned int               radial_power)
     : Integration(element, cells, n, radial_power)
     , lumped(lumped)
+    , unknowns(unknowns)
+    , pattern(pattern)
+  {}
+
+  const std::vector<std::uint32_t> &Assembler::slots() const
   {
-    slots.reserve(cells.nodes.size() * cells.nodes_each);
+    if (!known_slots.empty())
+      return known_slots;
+    known_slots.reserve(cells.nodes.size() * cells.nodes_each);
     for (std::size_t cell = 0; cell < cells.size(); ++cell)
       for (unsigned int i = 0; i < cells.nodes_each; ++i)
         for (unsigned int j = 0; j < cells.nodes_each; ++j)
-          slots.push_back(pattern.slot(unknowns[cells[cell][i]], unknowns[cells[cell][j]]));
+          known_slots.push_back(pattern.slot(unknowns[cells[cell][i]], unknowns[cells[cell][j]]));
+    return known_slots;
   }
 
   /**
@@ -154,14 +162,15 @@ namespace tideline
                            const bool    lump,
                            const Form   &form) const
   {
-    double *const entries = &matrix[0];
+    double *const              entries   = &matrix[0];
+    const std::uint32_t *const all_slots = slots().data();
     with_cell_values(
       element, table, positions, [&](auto values) __attribute__((flatten)) {
         const unsigned int  n = values.n_nodes();
         std::vector<double> sums(values.closed_form ? 0 : n * n);
         for (std::size_t cell = 0, n_cells = cells.size(); cell < n_cells; ++cell)
           {
-            const std::uint32_t *const slot    = &slots[cell * n * n];
+            const std::uint32_t *const slot    = all_slots + cell * n * n;
             const auto                 scatter = [&](const auto &entry) {
               for (unsigned int i = 0; i < n; ++i)
                 for (unsigned int j = 0; j < n; ++j)

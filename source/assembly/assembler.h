@@ -52,7 +52,8 @@ namespace tideline
   class Assembler : public Integration
   {
   public:
-    /** `unknowns` gives each node's row and column in the pattern. */
+    /** `unknowns` gives each node's row and column in the pattern, which must outlive this object.
+     */
     Assembler(const Element                   &element,
               const Connectivity              &cells,
               unsigned int                     n,
@@ -110,8 +111,15 @@ namespace tideline
                   bool          lump,
                   const Form   &form) const;
 
-    const bool                 lumped;
-    std::vector<std::uint32_t> slots;
+    /** Each cell's entries. The first use finds them, since an EdgeAssembler may do all the work.
+     */
+    const std::vector<std::uint32_t> &slots() const;
+
+    const bool                      lumped;
+    const std::vector<unsigned int> unknowns;
+    const SlicedPattern            &pattern;
+
+    mutable std::vector<std::uint32_t> known_slots;
   };
 } // namespace tideline
 

@@ -176,19 +176,20 @@ namespace tideline
     const Element       element(dimension, mesh.shape, 1);
     const bool          is_flat = dimension == space_dimension;
     std::vector<Shapes> at_corners;
-    for (unsigned int i = 0; i < (element.is_linear_simplex() ? 1 : element.n_nodes()); ++i)
+    for (unsigned int i = 0; i < (element.is_linear_simplex() ? 0 : element.n_nodes()); ++i)
       at_corners.push_back(element.shapes(element.unit_points[i]));
     const Shapes at_center = element.tabulate(1).shapes[0];
 
     check_indices(mesh, element);
     for (Corners &cell : mesh.cells)
       {
-        if (squareness(mesh, cell, at_center, dimension, is_flat) < 0)
+        const double in_middle = squareness(mesh, cell, at_center, dimension, is_flat);
+        if (in_middle < 0)
           for (std::size_t i = 0; i < (element.is_linear_simplex() ? 1 : cell.size()); i += 2)
             std::swap(cell[i], cell[i + 1]);
 
         // A hypercube may have a straight angle, but no reflex one.
-        if (!(squareness(mesh, cell, at_center, dimension, is_flat) > 1e-12) ||
+        if (!(std::abs(in_middle) > 1e-12) ||
             std::any_of(at_corners.begin(), at_corners.end(), [&](const Shapes &shapes) {
               return !(squareness(mesh, cell, shapes, dimension, is_flat) > -1e-6);
             }))

@@ -15,8 +15,9 @@ namespace tideline
     const SlicedPattern &pattern = matrix.layout.pattern(species);
     const std::size_t    n       = pattern.n_rows();
     inverse.resize(n);
-    double *const d       = inverse.data();
-    const double *entries = matrix.in_single(species, species).diagonal.data();
+    double *const                      d       = inverse.data();
+    const ShiftedMatrix::RoundedBlock &block   = matrix.in_single(species, species);
+    const double                      *entries = block.diagonal.data();
 
     // Reactions can make an entry negative. Without mass and diffusion, a row can be empty.
     auto range = kernels::extremes(n, entries);
@@ -36,8 +37,11 @@ namespace tideline
 
     thread_local LargeArray<double> masses;
     masses.resize(n);
-    M.copy_diagonal(masses.data());
-    kernels::scale(n, 1, masses.data(), d, false, masses.data());
+    const bool has_mass = matrix.find(species, species)->A == M.data();
+    if (!has_mass)
+      M.copy_diagonal(masses.data());
+    kernels::scale(
+      n, 1, (has_mass ? block.first_diagonal : masses).data(), d, false, masses.data());
     const auto [least_mass, most_mass] = kernels::extremes(n, masses.data());
 
     std::array<double, 4> maxima = {range.second, -range.first, -least_mass, most_mass};
