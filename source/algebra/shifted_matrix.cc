@@ -122,7 +122,7 @@ namespace tideline
     const double total = kernels::round_sum(
       pattern.slices(), *terms, 1 / rounded.scale, rounded.values.data(), figures);
     if (const double scale = mean_scale(total, pattern.n_rows(), pattern.communicator());
-        std::abs(std::ilogb(scale / rounded.scale)) > 20)
+        std::abs(std::ilogb(scale) - std::ilogb(rounded.scale)) > 20)
       {
         rounded.scale = scale;
         kernels::round_sum(pattern.slices(), *terms, 1 / scale, rounded.values.data(), figures);

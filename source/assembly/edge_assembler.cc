@@ -116,15 +116,12 @@ namespace tideline
           for (std::size_t strip = first + slice_height; strip < end; strip += slice_height)
             for (std::size_t part = 0; part < volume_sums.size(); ++part)
               {
-                const std::size_t slot = strip + part * batch_size;
-                const auto        pair = [&](const std::size_t k) __attribute__((always_inline))
-                {
-                  return *reinterpret_cast<const Pair *>(sums + edges[slot + k]);
-                };
-                const Batch even      = __builtin_shufflevector(pair(0), pair(2), 0, 1, 2, 3),
-                            odd       = __builtin_shufflevector(pair(1), pair(3), 0, 1, 2, 3);
-                const Batch volumes   = __builtin_shufflevector(even, odd, 0, 4, 2, 6),
-                            couplings = __builtin_shufflevector(even, odd, 1, 5, 3, 7);
+                const std::size_t   slot = strip + part * batch_size;
+                const double *const a = sums + edges[slot], *const b = sums + edges[slot + 1],
+                                    *const c       = sums + edges[slot + 2],
+                                    *const d       = sums + edges[slot + 3];
+                const Batch                volumes = {a[0], b[0], c[0], d[0]},
+                            couplings              = {a[1], b[1], c[1], d[1]};
                 volume_sums[part] += volumes;
                 coupling_sums[part] += couplings;
                 store(mass + slot, off_diagonal * volumes);
