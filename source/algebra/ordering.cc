@@ -1,5 +1,7 @@
 #include "algebra/ordering.h"
 
+#include "algebra/sparse_matrix.h"
+
 #include <algorithm>
 
 namespace tideline
@@ -106,7 +108,7 @@ namespace tideline
                    const std::vector<unsigned int> &ranks)
     {
       std::size_t n_entries = 0, n_in_bands = 0;
-      for (std::size_t row = 0; row + 1 < order.size(); row += 37)
+      for (std::size_t row = 0; row + 1 < order.size(); row += SlicedPattern::sampling_stride)
         for (const unsigned int vertex : graph[order[row]])
           if (vertex != order[row] && ranks[vertex] + 1 < order.size())
             {

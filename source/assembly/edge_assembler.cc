@@ -136,9 +136,13 @@ namespace tideline
                     of_row * volume_sums[part]);
             }
         }
+      if (is_single)
+        return;
       for (const auto [matrix, factor] : results.laplacians)
-        if (const kernels::Term term{factor, laplacian}; !is_single)
+        {
+          const kernels::Term term{factor, laplacian};
           kernels::combine(n_slots, &term, 1, &(*matrix)[start]);
+        }
     }
   } // namespace
 

@@ -218,9 +218,8 @@ namespace tideline
     std::vector<Multiple> terms = {{weights.back(), result.u}};
     for (unsigned int j = 0; j < order(); ++j)
       terms.emplace_back(weights[j], lumped[j]);
-    combine(result.u, terms);
     result.snapshot = system->at(time);
-    divide(result.u, result.u, result.snapshot->weights());
+    combine(result.u, terms, result.snapshot->weights());
     result.snapshot->constrain(result.u);
     if (system->properties().forcing < System::Forcing::general)
       return;
